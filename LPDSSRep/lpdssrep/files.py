@@ -1,0 +1,44 @@
+"""Writing files so that a crash or a full disk never leaves half of one."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Union
+
+from .errors import LPDSSRepError
+
+PathLike = Union[str, "os.PathLike[str]"]
+
+PARTIAL_PREFIX = ".partial-"
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path with the same extension, which replaces `path` once it is written."""
+    target = Path(path)
+    scratch = target.with_name(f"{PARTIAL_PREFIX}{uuid.uuid4().hex[:12]}{''.join(target.suffixes[-2:])[-24:]}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise LPDSSRepError(
+            f"{target}: can't be written ({error.strerror or error}). "
+            "Check that the folder is writable, the disk has room, and no other program has the file open."
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> Path:
+    """Write `text` atomically, with its line endings as given."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode(encoding, errors="backslashreplace"))
+    return Path(path)

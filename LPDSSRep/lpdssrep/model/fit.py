@@ -1,0 +1,131 @@
+"""The result of fitting one object."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files import PathLike, write_text
+from ..version import __version__
+from .document import dumps
+from .features import Features, features_of
+from .goodness import Goodness
+from .settings import Settings
+from .skeleton import Skeleton
+from .stages import Stages
+from .verdict import Verdict, verdict_of
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One entry of the sweep.
+
+    Attributes
+    ----------
+    degrees : (sheet, spine)
+    slicing : "normal" or "chordal"
+    goodness : None where no skeleton could be built
+    problem : why the candidate is invalid; empty if it is valid
+    irregularity : of its sheet, with curvature in 1/mm (paper, section 4.2)
+    relaxed : sections were tilted so that they don't cross
+    skeleton : None where none could be built, and in fits saved without detail
+    """
+
+    degrees: tuple[int, int]
+    slicing: str = "normal"
+    goodness: Goodness | None = None
+    problem: str = ""
+    irregularity: float = 0.0
+    relaxed: bool = False
+    skeleton: Skeleton | None = field(default=None, repr=False)
+
+    @property
+    def valid(self) -> bool:
+        return not self.problem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted LPDSSRep, with the sweep that chose it. Made by `lpdssrep.fit` and `lpdssrep.load`.
+
+    Attributes
+    ----------
+    skeleton, degrees, slicing, goodness : those of the chosen candidate
+    volume : of the object, in mm³
+    flattening : "pca", "isomap" or "tsne", as used
+    delta : as used, after any adjustment
+    source : where the object came from, as plain JSON values
+    notes : routine clean-up and choices
+    warnings : doubts that the user should look at
+    review : "", "accepted" or "rejected"
+    corrected : the user changed the numbering or the candidate, or placed the vertices
+    stages : None in fits saved without detail
+    """
+
+    skeleton: Skeleton
+    degrees: tuple[int, int]
+    goodness: Goodness
+    volume: float
+    slicing: str = "normal"
+    flattening: str = "pca"
+    delta: float = 0.5
+    candidates: tuple[Candidate, ...] = ()
+    settings: Settings = field(default_factory=Settings)
+    name: str = ""
+    source: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    review: str = ""
+    corrected: bool = False
+    stages: Stages | None = None
+    software_version: str = __version__
+
+    @property
+    def features(self) -> Features:
+        return features_of(self.skeleton)
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.goodness, self.warnings)
+
+    def save(self, path: PathLike, *, detail: bool = False) -> Path:
+        """Write a `.lpdssrep.json` file. With `detail`, every candidate's skeleton and the stages go in too."""
+        return write_text(path, dumps(self, detail=detail))
+
+    def choose(self, degrees: tuple[int, int], slicing: str | None = None) -> Fit:
+        """The same sweep with another valid candidate as the result."""
+        wanted = (tuple(degrees), slicing or self.slicing)
+        found = next((c for c in self.candidates if (c.degrees, c.slicing) == wanted), None)
+        if found is None:
+            raise InputError(f"The sweep has no {wanted[1]} candidate of degrees {wanted[0]}. Fit again with them.")
+        if not found.valid:
+            raise InputError(f"The candidate of degrees {found.degrees} is invalid: {found.problem} Choose another.")
+        if wanted == (self.degrees, self.slicing):
+            return self
+        if found.skeleton is None or found.goodness is None:
+            raise InputError(f"This fit was saved without its other candidates. Fit again with degrees {wanted[0]}.")
+        return replace(
+            self, skeleton=found.skeleton, degrees=found.degrees, slicing=found.slicing, goodness=found.goodness
+        )
+
+    def renumbered(self, *, reverse: bool = False, swap_sides: bool = False, swap_up_down: bool = False) -> Fit:
+        """The same geometry numbered another way. An odd number of changes toggles `skeleton.mirrored`."""
+        changes = (reverse, swap_sides, swap_up_down)
+        return replace(
+            self,
+            skeleton=self.skeleton.renumbered(*changes),
+            candidates=tuple(
+                c if c.skeleton is None else replace(c, skeleton=c.skeleton.renumbered(*changes))
+                for c in self.candidates
+            ),
+            stages=replace(self.stages, top=~self.stages.top) if self.stages and swap_up_down else self.stages,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Fit {self.name!r}: {self.verdict.level}, degrees {self.degrees}, "
+            f"coverage {self.goodness.coverage:.3f}, strict score {self.goodness.score_strict:.3f}>"
+        )

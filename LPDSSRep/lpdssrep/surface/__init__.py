@@ -1,0 +1,1 @@
+"""From a label map or a mesh to one clean closed surface."""

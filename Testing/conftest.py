@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real data, which is no part of the project."""
+    folder = os.environ.get("LPDSSREP_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("LPDSSREP_DATA names no folder of real data")
+    return Path(folder).resolve()
