@@ -11,3 +11,7 @@ class InputError(LPDSSRepError, ValueError):
 
 class FitError(LPDSSRepError):
     """The input was read, but no valid swept skeleton fits it."""
+
+
+class FitWarning(UserWarning):
+    """A fit was made, but its verdict is not "good"."""

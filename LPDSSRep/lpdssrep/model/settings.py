@@ -89,7 +89,13 @@ class Settings:
 
 
 def _number(name: str, value: Any, limits: tuple[float, float]) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or value != value or value < limits[0] or limits[1] < value:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or value != value
+        or value < limits[0]
+        or limits[1] < value
+    ):
         raise InputError(f"{name} must be a number from {limits[0]:g} to {limits[1]:g}, not {value!r}.")
     return float(value)
 

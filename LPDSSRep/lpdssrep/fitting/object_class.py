@@ -1,0 +1,61 @@
+"""Whether the object is ellipsoidal: one long axis, one flat side, no branches (paper, sections 1 and 2.2)."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..errors import FitError
+from ..model.boundary import implied_boundary
+from ..model.skeleton import Skeleton
+from .loops import evenly_spaced
+from .solid import Solid
+
+# Ratios of lengths below this leave the direction to chance.
+LEAST_ECCENTRICITY = 1.1
+BALL_SPHERICITY = 0.75
+# A part this many typical half-widths from the spine is a branch. A hippocampal head reaches under 2.
+BRANCH_REACH = 2.6
+# In mean thicknesses of the object.
+FARTHEST_UNCOVERED = 2.0
+
+
+def refuse_ball(solid: Solid) -> None:
+    sphericity = (36 * np.pi * solid.volume**2) ** (1 / 3) / solid.area
+    if solid.radii[0] < LEAST_ECCENTRICITY * solid.radii[2] and sphericity > BALL_SPHERICITY:
+        raise FitError(
+            "The object is as round as a ball, so it has no long axis and no flat side, and any skeleton would be "
+            "arbitrary. LPDSSRep is for elongated, flattened structures: check that the right object was chosen."
+        )
+
+
+def doubts(solid: Solid, boundary: Array, skeleton: Skeleton) -> list[str]:
+    """Warnings about the best skeleton. It and the `boundary` points are in the solid's frame."""
+    found = []
+    if skeleton.spine_length < LEAST_ECCENTRICITY * skeleton.widths.max():
+        found.append(
+            "The object is about as wide as it is long, so the spine's direction is arbitrary. "
+            "Place the two vertices by hand if you know where its ends are."
+        )
+    if np.median(skeleton.widths / skeleton.thicknesses) < LEAST_ECCENTRICITY:
+        found.append(
+            "The cross-sections are not wider than they are thick, so top and side can't be told apart, "
+            "and spokes may not correspond between subjects."
+        )
+    reach = cKDTree(evenly_spaced(skeleton.spine, 200)).query(boundary)[0].max()
+    if reach > BRANCH_REACH * np.median(np.maximum(skeleton.widths, skeleton.thicknesses)) / 2:
+        found.append(
+            f"The object branches: a part reaches {reach * solid.step_mm:.3g} mm from the spine, which one spine "
+            "can't describe. Cut the branch off, or fit the parts one by one."
+        )
+    elif (gap := _farthest_from_model(boundary, skeleton)) > FARTHEST_UNCOVERED * solid.thickness:
+        found.append(
+            f"The model leaves out a part of the object, up to {gap * solid.step_mm:.3g} mm away from it. "
+            "Look at the fit; placing the vertices by hand may help."
+        )
+    return found
+
+
+def _farthest_from_model(boundary: Array, skeleton: Skeleton) -> float:
+    return float(cKDTree(implied_boundary(skeleton)[0]).query(boundary)[0].max())
