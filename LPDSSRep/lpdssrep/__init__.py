@@ -4,15 +4,18 @@ The names in `__all__` are the public interface, and keep working in later relea
 """
 
 from . import samples
-from .api import fit
+from .api import fit, fit_2d, split_mandible
 from .errors import FitError, FitWarning, InputError, LPDSSRepError
+from .io.planar import load_2d
 from .io.saved_fit import load
 from .model.fit import Fit
+from .model.fit_2d import Fit2D
 from .model.settings import Settings
 from .version import __version__
 
 __all__ = [
     "Fit",
+    "Fit2D",
     "FitError",
     "FitWarning",
     "InputError",
@@ -20,6 +23,9 @@ __all__ = [
     "Settings",
     "__version__",
     "fit",
+    "fit_2d",
     "load",
+    "load_2d",
     "samples",
+    "split_mandible",
 ]

@@ -12,8 +12,8 @@ from scipy.spatial.transform import Rotation
 
 from .arrays import Array, dot, length
 from .files import PathLike
-from .fitting.crossings import crossings
-from .surface.surface import Surface, area_vectors
+from .fitting.crossings import crossings, inside_nodes
+from .surface.surface import Surface, area_vectors, enclosed_volume
 
 __all__ = ["bent_arm", "caudate", "ellipsoid", "hippocampus", "jaw", "protrusion_study", "twisted_slab", "write_study"]
 
@@ -129,7 +129,6 @@ def _voxels(points: Array, spacing: float) -> tuple[Array, Array]:
     affine = np.diag([spacing, spacing, spacing, 1.0])
     affine[:3, 3] = np.floor(points.min(axis=0)) - 3 * spacing
     indices = (points - affine[:3, 3]) / spacing
-    found = crossings(indices, _sphere()[1], axis=2)
-    winding = np.zeros(np.ceil(indices.max(axis=0)).astype(int) + 4, dtype=np.int8)
-    np.add.at(winding, (found.first, found.second, np.ceil(found.height).astype(int)), found.sign.astype(np.int8))
-    return (winding.cumsum(axis=2, dtype=np.int8) != 0).astype(np.uint8), affine
+    triangles = _sphere()[1][:, :: 1 if enclosed_volume(points, _sphere()[1]) > 0 else -1]
+    shape = tuple(np.ceil(indices.max(axis=0)).astype(int) + 4)
+    return inside_nodes(crossings(indices, triangles, axis=2), shape).astype(np.uint8), affine

@@ -43,6 +43,13 @@ def crossings(points: Array, triangles: Array, axis: int) -> Crossings:
     return Crossings(first[hit], second[hit], height, np.sign(total), triangle[hit])
 
 
+def inside_nodes(columns: Crossings, shape: tuple[int, ...]) -> Array:
+    """Which nodes of a grid are inside an outward-wound mesh, given its crossings along z."""
+    winding = np.zeros(shape, dtype=np.int8)
+    np.add.at(winding, (columns.first, columns.second, np.ceil(columns.height).astype(int)), -columns.sign.astype("i1"))
+    return winding.cumsum(axis=2, dtype=np.int8) > 0
+
+
 def _lines_spanned(coordinate: Array, corners: Array) -> tuple[Array, Array]:
     """For each triangle, the first whole number within its range of one coordinate, and how many there are."""
     above = np.ceil(coordinate).astype(np.int64)

@@ -14,12 +14,18 @@ LEAST_COSINE = 0.5
 
 def anatomical_numbering(skeleton: Skeleton, vertices: Array | None) -> dict[str, bool]:
     """The changes that put section 0 in front (or at the first vertex) and up on top, right-handed."""
-    if vertices is None:
-        reverse = _opposes(skeleton.ends[0] - skeleton.ends[1], [ANTERIOR, SUPERIOR, RIGHT])
-    else:
-        reverse = bool(length(skeleton.ends - vertices).sum() > length(skeleton.ends[::-1] - vertices).sum())
-    upside_down = _opposes(skeleton.normals.sum(axis=(0, 1)), [SUPERIOR, RIGHT, ANTERIOR])
+    reverse, upside_down = is_backward(skeleton.ends, vertices), is_upside_down(skeleton.normals.sum(axis=(0, 1)))
     return {"reverse": reverse, "swap_up_down": upside_down, "swap_sides": skeleton.mirrored ^ reverse ^ upside_down}
+
+
+def is_backward(ends: Array, vertices: Array | None) -> bool:
+    if vertices is None:
+        return _opposes(ends[0] - ends[1], [ANTERIOR, SUPERIOR, RIGHT])
+    return bool(length(ends - vertices).sum() > length(ends[::-1] - vertices).sum())
+
+
+def is_upside_down(up: Array) -> bool:
+    return _opposes(up, [SUPERIOR, RIGHT, ANTERIOR])
 
 
 def _opposes(direction: Array, axes: list[Array]) -> bool:

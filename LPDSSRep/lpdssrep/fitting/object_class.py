@@ -19,6 +19,7 @@ BALL_SPHERICITY = 0.75
 BRANCH_REACH = 2.6
 # In mean thicknesses of the object.
 FARTHEST_UNCOVERED = 2.0
+MOST_HOLLOW = 0.01
 
 
 def refuse_ball(solid: Solid) -> None:
@@ -33,6 +34,8 @@ def refuse_ball(solid: Solid) -> None:
 def doubts(solid: Solid, boundary: Array, skeleton: Skeleton) -> list[str]:
     """Warnings about the best skeleton. It and the `boundary` points are in the solid's frame."""
     found = []
+    if solid.hollow > MOST_HOLLOW:
+        found.append(f"The object has hollows ({solid.hollow:.0%} of its volume). The skeleton treats them as solid.")
     if skeleton.spine_length < LEAST_ECCENTRICITY * skeleton.widths.max():
         found.append(
             "The object is about as wide as it is long, so the spine's direction is arbitrary. "

@@ -28,7 +28,10 @@ Progress = Callable[[float, str], None]
 # Beyond these shares of the CVS folded over or squeezed away, PCA's projection is not one-to-one, or distorts.
 MOST_FOLDED = 0.03
 MOST_SQUEEZED = 0.35
-LEAST_PCA_COVERAGE = 0.85
+# Beyond these, the embedding is tried first. Either way, the other is tried too if the coverage stays this low.
+HOPELESS_FOLDED = 0.25
+HOPELESS_SQUEEZED = 0.6
+LEAST_COVERAGE = 0.85
 # PCA is the more repeatable flattening, so the embedding must score this much higher to replace it.
 EMBEDDING_MARGIN = 0.02
 # As shares of the spine's length.
@@ -144,10 +147,17 @@ def _sweep_flattened(ground: Groundwork, settings: Settings, report: Progress) -
     if settings.flattening != "auto":
         doubtful = settings.flattening == "pca" and folded > MOST_FOLDED
         return run(settings.flattening, 0.3, 0.7), [f"{fault}. Flattening by isomap may fit better."] * doubtful
-    by_pca = run("pca", 0.3, 0.6)
-    if folded <= MOST_FOLDED and squeezed <= MOST_SQUEEZED and by_pca.value("coverage") >= LEAST_PCA_COVERAGE:
-        return by_pca, []
-    by_isomap, score = run("isomap", 0.9, 0.1), f"score_{settings.score}"
+    if folded > HOPELESS_FOLDED or squeezed > HOPELESS_SQUEEZED:
+        by_isomap = run("isomap", 0.3, 0.6)
+        if by_isomap.value("coverage") >= LEAST_COVERAGE:
+            return by_isomap, [f"The sheet was flattened by isomap, because {fault}."]
+        by_pca = run("pca", 0.9, 0.1)
+    else:
+        by_pca = run("pca", 0.3, 0.6)
+        if folded <= MOST_FOLDED and squeezed <= MOST_SQUEEZED and by_pca.value("coverage") >= LEAST_COVERAGE:
+            return by_pca, []
+        by_isomap = run("isomap", 0.9, 0.1)
+    score = f"score_{settings.score}"
     if by_isomap.value(score) > by_pca.value(score) + EMBEDDING_MARGIN:
         return by_isomap, [f"The sheet was flattened by isomap, which fits better: {fault}."]
     return by_pca, [f"{fault}, but flattening by isomap fits no better."]

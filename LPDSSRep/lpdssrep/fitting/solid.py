@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array, dot, length, transformed, unit
 from ..errors import FitError
 from ..surface.surface import Surface, area_vectors
-from .crossings import Crossings, crossings
+from .crossings import Crossings, crossings, inside_nodes
 
 # The step gives about this many cells on the surface, and at least this many through the mean thickness.
 CELLS_ON_SURFACE = 4000
@@ -37,6 +37,7 @@ class Solid:
     to_world : 4 × 4 similarity from grid indices to RAS millimetres
     radii : of the ellipsoid with the same second moments
     columns : where the grid's z lines cross the input surface
+    hollow : the volume of the hollows that `field` counts as inside, as a share of the object's
     """
 
     field: Array
@@ -45,6 +46,7 @@ class Solid:
     volume: float
     area: float
     columns: Crossings
+    hollow: float
 
     @property
     def step_mm(self) -> float:
@@ -100,8 +102,10 @@ def solid_of(surface: Surface) -> Solid:
     points = transformed(np.linalg.inv(to_world), surface.points)
     triangles = surface.triangles if np.linalg.det(axes) > 0 else surface.triangles[:, ::-1]
     lines = [crossings(points, triangles, axis) for axis in range(3)]
-    field = _signed_distance(tuple(2 * half), lines, points, triangles)
-    return Solid(field, to_world, radii / step, volume / step**3, area / step**2, lines[2])
+    inside = inside_nodes(lines[2], tuple(2 * half))
+    filled = _without_hollows(inside)
+    field, hollow = _signed_distance(filled, lines, points, triangles), filled.sum() / max(inside.sum(), 1) - 1
+    return Solid(field, to_world, radii / step, volume / step**3, area / step**2, lines[2], hollow)
 
 
 def _own_frame(surface: Surface) -> tuple[Array, Array, Array]:
@@ -124,11 +128,16 @@ def _own_frame(surface: Surface) -> tuple[Array, Array, Array]:
     return apex + centre, axes * np.where(skew < 0, -1, 1), np.sqrt(5 * np.maximum(variances[::-1], 0))
 
 
-def _signed_distance(shape: tuple[int, ...], lines: list[Crossings], points: Array, triangles: Array) -> Array:
-    winding = np.zeros(shape, dtype=np.int8)
-    columns = lines[2]
-    np.add.at(winding, (columns.first, columns.second, np.ceil(columns.height).astype(int)), -columns.sign.astype("i1"))
-    inside = winding.cumsum(axis=2, dtype=np.int8) > 0
+def _without_hollows(inside: Array) -> Array:
+    """Fill what the object encloses along all three axes, such as a bone's canal, so that spokes cross it."""
+    enclosed = np.ones_like(inside)
+    for axis in range(3):
+        enclosed &= np.logical_or.accumulate(inside, axis)
+        enclosed &= np.flip(np.logical_or.accumulate(np.flip(inside, axis), axis), axis)
+    return enclosed
+
+
+def _signed_distance(inside: Array, lines: list[Crossings], points: Array, triangles: Array) -> Array:
     band = ndimage.maximum_filter(inside, 3) != ndimage.minimum_filter(inside, 3)
 
     samples = np.concatenate([np.roll(np.c_[c.height, c.first, c.second], i, axis=1) for i, c in enumerate(lines)])
@@ -138,6 +147,6 @@ def _signed_distance(shape: tuple[int, ...], lines: list[Crossings], points: Arr
     offsets = nodes - samples[nearest]
     # The distance to the nearest sample's facet; beside a sharp edge that can be far too small.
     distances = np.maximum(np.abs(dot(offsets, normals[nearest])), length(offsets) - 1)
-    field = np.full(shape, FAR)
+    field = np.full(inside.shape, FAR)
     field[band] = np.clip(distances, 1e-3, FAR)
     return np.where(inside, -field, field)

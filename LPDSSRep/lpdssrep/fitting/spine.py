@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array, cross, unit
 from ..errors import FitError
 from .loops import arc_lengths, interpolated
+from .planar.centre_curve import OVERSHOOT
 from .sheet import Sheet
 from .solid import Solid
 
@@ -30,7 +31,7 @@ class Spine:
 
 
 def lift(solid: Solid, sheet: Sheet, curve: Array, sections: int, chords: Array | None = None) -> Spine:
-    """The longest stretch of a dense flat `curve` inside the object.
+    """The longest stretch of a dense, extended flat `curve` inside the object.
 
     Planes are normal to the spine, or hold the flat directions `chords`, given at each point of the curve.
     """
@@ -43,7 +44,10 @@ def lift(solid: Solid, sheet: Sheet, curve: Array, sections: int, chords: Array 
     lengths = np.diff(stretches).ravel()
     if not len(lengths) or lengths.max() < SHORTEST_SPINE:
         raise FitError("The spine misses the object.")
-    if lengths.sum() - lengths.max() > LONGEST_LOST_STRETCH * lengths.max():
+    # Far beyond its ends the curve may run into another limb of the object, which is no fault.
+    overshoot = round(len(curve) * OVERSHOOT / (1 + 2 * OVERSHOOT))
+    on_curve = np.diff(np.clip(stretches, along[overshoot], along[-overshoot - 1])).ravel()
+    if on_curve.sum() - on_curve[lengths.argmax()] > LONGEST_LOST_STRETCH * lengths.max():
         raise FitError("The spine leaves the object on its way.")
 
     stations = np.linspace(*stretches[lengths.argmax()], sections + 2)

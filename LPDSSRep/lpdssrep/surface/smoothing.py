@@ -32,7 +32,7 @@ def smooth_surface(mask: Array, affine: Array, smoothing: float | None = None) -
 
     values, first = mask, np.empty(3)
     for axis in range(3):
-        first[axis], weights = _blur_and_resample(mask.shape[axis], sigmas[axis], steps[axis])
+        first[axis], weights = blur_and_resample(mask.shape[axis], sigmas[axis], steps[axis])
         # Slice by slice, so that a fine mask is never held as floats. Each pass moves its axis to the back.
         values = np.stack([values[:, j].T.astype(float) @ weights.T for j in range(values.shape[1])])
     points, triangles = _surface_of_volume(values, count / steps.prod())
@@ -40,7 +40,7 @@ def smooth_surface(mask: Array, affine: Array, smoothing: float | None = None) -
     return points, triangles if np.linalg.det(affine[:3, :3]) > 0 else triangles[:, ::-1]
 
 
-def _blur_and_resample(size: int, sigma: float, step: float) -> tuple[float, Array]:
+def blur_and_resample(size: int, sigma: float, step: float) -> tuple[float, Array]:
     """The first sample's index, and the (samples, size) weights. Samples are centred, so axis flips don't matter."""
     half = int(np.ceil((size / 2 + 3 * sigma) / step))
     samples = (size - 1) / 2 + step * np.arange(-half, half + 1)
