@@ -24,7 +24,7 @@ CODE_PAGES = (
 
 
 def decodings(content: bytes) -> dict[str, str]:
-    """The text by the name of its encoding: one entry where the bytes settle it, else each candidate, likeliest first."""
+    """The text by encoding: one entry where the bytes settle it, else each candidate, the likeliest first."""
     marked = next((encoding for mark, encoding in MARKS if content.startswith(mark)), None)
     if marked is None and content.count(0) > len(content) / 8:
         marked = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"

@@ -8,8 +8,10 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from pathlib import Path
 
+from ..errors import InputError
 from ..files import PathLike
 
 EXTENSION = re.compile(r"(\.(seg\.(nrrd|nhdr)|(lpdssrep|srep)\.json|[a-z][a-z0-9]{1,4}(\.gz)?))$", re.IGNORECASE)
@@ -69,6 +71,13 @@ def file_stem(name: str) -> str:
     return f"{_bytes(stem)[: LONGEST_STEM_BYTES - len(digest) - 1].decode(errors='ignore')}-{digest}"
 
 
+def check_distinct_files(names: Sequence[str]) -> None:
+    first: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if (other := first.setdefault(name_key(file_stem(name)), index)) != index:
+            raise InputError(f"{names[other]!r} and {name!r} would be saved in one file. Rename one.")
+
+
 def _bytes(text: str) -> bytes:
     return text.encode("utf-8", "surrogatepass")
 
@@ -76,13 +85,17 @@ def _bytes(text: str) -> bytes:
 def _told_apart(files: list[Path]) -> list[str]:
     """Folders that all the files share, counted from the root or from the file, say nothing and are left out."""
     folders = [file.parent.parts[1:] for file in files]
-    start = len(os.path.commonprefix(folders))
-    end = len(os.path.commonprefix([parts[start:][::-1] for parts in folders]))
+    start = _shared_start(folders)
+    end = _shared_start([parts[start:][::-1] for parts in folders])
     names = ["_".join([*parts[start : len(parts) - end], bare_name(file)]) for parts, file in zip(folders, files)]
     formats = defaultdict(set)
     for name, file in zip(names, files):
         formats[name_key(name)].add(_format(file))
     return [f"{name}_{_format(file)}" if len(formats[name_key(name)]) > 1 else name for name, file in zip(names, files)]
+
+
+def _shared_start(lists: Sequence[Sequence[str]]) -> int:
+    return sum(1 for _ in takewhile(lambda level: len(set(level)) == 1, zip(*lists)))
 
 
 def _format(file: Path) -> str:

@@ -30,7 +30,8 @@ def with_decimal_points(
         if all(reading or cell.lower() in MISSING for cell, reading in zip(cells, readings[name]))
     }
     table_marks = set().union(*marks.values()) or set(usual_mark)
-    result, ambiguous = {name: list(cells) for name, cells in columns.items()}, {}
+    result = {name: list(cells) for name, cells in columns.items()}
+    ambiguous: dict[str, str] = {}
     for name, own_marks in marks.items():
         for index, (cell, reading) in enumerate(zip(columns[name], readings[name])):
             if len(set(reading.values())) == 1:
@@ -43,7 +44,7 @@ def with_decimal_points(
 
 
 def _decimal_mark(cell: str, own_marks: set[str], table_marks: set[str]) -> str:
-    """Columns are pasted together from several programs, so the rest of the table can't make a mark a thousands mark."""
+    """Columns are pasted together from several programs, so other columns can't prove a thousands mark."""
     if own_marks:
         return next(iter(own_marks)) if len(own_marks) == 1 else ""
     mark = "," if "," in cell else "."

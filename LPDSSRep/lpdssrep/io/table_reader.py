@@ -60,7 +60,7 @@ def tables_in(file: Path, merit: Callable[[Sequence[Row]], Any]) -> Iterator[Tab
         yield from _sheets(content)
         return
     for encoding, text in decodings(content).items():
-        separator = max(SEPARATORS, key=lambda separator: merit(_trial_rows(text, separator)))  # noqa: B023
+        separator = max(SEPARATORS, key=lambda separator: merit(_trial_rows(text, separator)))
         yield Table(_filled(_records(text, separator)), encoding=encoding, separator=separator)
 
 
@@ -97,7 +97,7 @@ def _unclosed_quote(line: int) -> InputError:
 
 
 def _filled(records: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
-    rows = []
+    rows: list[Row] = []
     for line, cells in records:
         if line > 4 * MOST_ROWS or len(rows) > MOST_ROWS:
             raise InputError(f"The table has more than {MOST_ROWS:,} rows, which is the limit. Split the study.")

@@ -19,14 +19,17 @@ FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Path:
+def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any]], *, marked: bool = True) -> Path:
     """Write a table atomically. None and NaN become empty cells, and numbers keep all their digits.
 
-    The byte-order mark tells Excel that the file is UTF-8. Text that looks like a formula gets a leading apostrophe.
+    Text that looks like a formula gets a leading apostrophe. An empty header is left out. A `marked` file starts
+    with the byte-order mark, which tells Excel that it is UTF-8, but which simpler readers take for text.
     """
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+    encoding = "utf-8-sig" if marked else "utf-8"
+    with replacing(path) as scratch, scratch.open("w", encoding=encoding, errors="replace", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(map(_cell, header))
+        if header:
+            writer.writerow(map(_cell, header))
         writer.writerows(map(_cell, row) for row in rows)
     return Path(path)
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..errors import InputError, LPDSSRepError
 from ..files import PARTIAL_PREFIX, PathLike, write_text
-from ..io.names import file_stem, name_key
+from ..io.names import check_distinct_files, file_stem
 from ..io.saved_fit import loads
 from ..model.document import SUFFIX
 from ..version import __version__
@@ -85,10 +85,7 @@ def _check(tasks: Sequence[Task], jobs: int | None, time_limit: float) -> None:
         raise InputError(f"jobs must be a whole number from 1 up, not {jobs!r}.")
     if not 0 < time_limit <= LONGEST_TIME_LIMIT:
         raise InputError(f"The time limit must be above 0 and at most {LONGEST_TIME_LIMIT:g} s, not {time_limit!r}.")
-    first: dict[str, int] = {}
-    for index, task in enumerate(tasks):
-        if (other := first.setdefault(name_key(file_stem(task.name)), index)) != index:
-            raise InputError(f"{tasks[other].name!r} and {task.name!r} would be saved in one file. Rename one.")
+    check_distinct_files([task.name for task in tasks])
 
 
 def _prepare(folder: Path) -> list[Path]:

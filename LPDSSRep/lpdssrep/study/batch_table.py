@@ -33,12 +33,11 @@ def write_fits_csv(
 
 
 def _cells(outcome: Outcome) -> dict[str, Any]:
-    fit = outcome.fit
+    fit, verdict = outcome.fit, {"status": outcome.status, "reasons": outcome.reasons}
     if fit is None:
-        return {"status": "failed", "reasons": outcome.error}
+        return verdict
     return {
-        "status": fit.verdict.level,
-        "reasons": " ".join(fit.verdict.reasons),
+        **verdict,
         "sheet_degree": fit.degrees[0],
         "spine_degree": fit.degrees[1],
         **fit.goodness.as_dict(),

@@ -44,6 +44,15 @@ class Outcome:
     error: str = ""
     reused: bool = False
 
+    @property
+    def status(self) -> str:
+        """The level of the fit's verdict, and "failed" where there is no fit."""
+        return "failed" if self.fit is None else self.fit.verdict.level
+
+    @property
+    def reasons(self) -> str:
+        return self.error if self.fit is None else " ".join(self.fit.verdict.reasons)
+
 
 def fitted_document(task: Task, fingerprint: str, detail: bool, version: str) -> str:
     """The text of the task's saved fit. This is what a worker runs."""

@@ -1,0 +1,5 @@
+"""The `lpdssrep` command."""
+
+from .program import main
+
+__all__ = ["main"]

@@ -1,0 +1,49 @@
+"""`lpdssrep fit`."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+
+from ..io.names import subject_names
+from ..study.batch import Outcome, Task, fit_many, write_fits_csv
+from . import options
+from .console import DONE, SOME_FAILED, progress_bar, tell_some
+
+NAME = "fit"
+SUMMARY = "Fit a swept skeleton to each label map or mesh."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", metavar="INPUT", help="label maps or meshes; wildcards may be quoted")
+    options.add_output_option(parser)
+    options.add_object_options(parser)
+    parser.add_argument("--detail", action="store_true", help="also save the stages and every candidate's skeleton")
+    options.add_settings_options(parser)
+    options.add_running_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings, paths = options.settings_from(arguments), options.expanded(arguments.inputs)
+    tasks = [
+        Task(name, path, arguments.label, arguments.segment, settings)
+        for name, path in zip(subject_names(paths), paths)
+    ]
+    with progress_bar("Fitting") as progress:
+        outcomes = fit_many(
+            tasks, arguments.output, progress=progress, detail=arguments.detail, **options.running_from(arguments)
+        )
+    table = write_fits_csv(arguments.output / "fits.csv", outcomes)
+    doubtful, failed = _lines(outcomes, "check"), _lines(outcomes, "failed")
+    for lines in (doubtful, failed):
+        tell_some(lines, f" in {table.name}")
+    reused = sum(outcome.reused for outcome in outcomes)
+    print(
+        f"{len(outcomes) - len(doubtful) - len(failed)} good, {len(doubtful)} to check, {len(failed)} failed"
+        f"{f' ({reused} from an earlier run)' if reused else ''}. See {table}"
+    )
+    return SOME_FAILED if failed else DONE
+
+
+def _lines(outcomes: Sequence[Outcome], status: str) -> list[str]:
+    return [f"{status}: {outcome.name}: {outcome.reasons}" for outcome in outcomes if outcome.status == status]
