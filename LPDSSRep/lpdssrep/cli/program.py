@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 from ..errors import InputError, LPDSSRepError
 from ..version import __version__
-from . import export, fit
+from . import export, fit, study
 from .console import INTERRUPTED, SOME_FAILED, WRONG_CALL, showing_warnings, tell
 
 # Each has NAME, SUMMARY, add_arguments(parser), and run(arguments), which returns the exit code.
-COMMANDS = (fit, export)
+COMMANDS = (fit, study, export)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

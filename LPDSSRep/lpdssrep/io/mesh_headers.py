@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..surface.limits import check_mesh_size
+from .ply_layout import check_ply
 from .reading import damaged
 
 # Room for the largest allowed mesh as text.
@@ -26,7 +27,7 @@ def is_vtk_image(path: Path) -> bool:
 
 
 def check_mesh_file(path: Path, suffix: str) -> None:
-    checks = {".vtk": _check_vtk, ".vtp": _check_vtp, ".stl": _check_stl, ".ply": _check_ply}
+    checks = {".vtk": _check_vtk, ".vtp": _check_vtp, ".stl": _check_stl, ".ply": check_ply}
     if suffix in checks:
         with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
             checks[suffix](content)
@@ -63,13 +64,3 @@ def _check_stl(content: Any) -> None:
     if stored < declared:
         raise damaged("an .stl mesh", f"it holds {max(stored, 0):,} of its {declared:,} triangles")
     check_mesh_size(triangles=stored)
-
-
-def _check_ply(content: Any) -> None:
-    end = content.find(b"end_header")
-    if content[:3] != b"ply" or end < 0:
-        raise damaged("a .ply mesh", "its header is incomplete")
-    counts = {name: int(count) for name, count in re.findall(rb"element +(\w+) +(\d{1,30})", content[:end])}
-    check_mesh_size(counts.get(b"vertex", 0), counts.get(b"face", 0))
-    if sum(counts.values()) > len(content) - end:
-        raise damaged("a .ply mesh", "it ends before its last face")

@@ -12,6 +12,8 @@ from pathlib import Path
 from ..errors import InputError
 from ..files import PathLike
 
+CHUNK_BYTES = 1 << 22
+
 
 @contextmanager
 def reading(path: PathLike, most_bytes: int | None = None) -> Iterator[Path]:
@@ -29,9 +31,9 @@ def reading(path: PathLike, most_bytes: int | None = None) -> Iterator[Path]:
 
 
 @contextmanager
-def native_name(path: Path, suffix: str) -> Iterator[str]:
+def native_name(path: Path, suffix: str, *, copy: bool = False) -> Iterator[str]:
     """A name for the file that C++ readers can open: its own, or that of a temporary copy."""
-    if path.name.endswith(suffix) and opens_natively(path):
+    if path.name.endswith(suffix) and opens_natively(path) and not copy:
         yield str(path)
         return
     with tempfile.TemporaryDirectory() as folder:

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..io.images import CHUNK_BYTES, DETACHED_SUFFIXES, read_image
-from ..io.reading import reading
+from ..io.images import DETACHED_SUFFIXES, read_image
+from ..io.reading import CHUNK_BYTES, reading
 from ..io.saved_fit import NewerFitError, load
 from ..model.fit import Fit
 from ..surface.labels import label_values
