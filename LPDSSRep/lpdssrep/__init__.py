@@ -11,6 +11,12 @@ from .io.saved_fit import load
 from .model.fit import Fit
 from .model.fit_2d import Fit2D
 from .model.settings import Settings
+from .study.archive import open_study
+from .study.compare import compare
+from .study.members import Member
+from .study.options import StudyOptions
+from .study.result import StudyResult
+from .study.run import run_study
 from .version import __version__
 
 __all__ = [
@@ -20,12 +26,18 @@ __all__ = [
     "FitWarning",
     "InputError",
     "LPDSSRepError",
+    "Member",
     "Settings",
+    "StudyOptions",
+    "StudyResult",
     "__version__",
+    "compare",
     "fit",
     "fit_2d",
     "load",
     "load_2d",
+    "open_study",
+    "run_study",
     "samples",
     "split_mandible",
 ]

@@ -1,0 +1,118 @@
+"""`lpdssrep study`."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..stats.comparison import Progress
+from ..stats.options import CHOICES
+from ..study.folder import FITS_TABLE, NO_REPORT, REPORT, TABLES
+from ..study.folder import SUMMARY as SUMMARY_FILE
+from ..study.members import members_of_table
+from ..study.options import MIRROR_CHOICES, StudyOptions
+from ..study.result import StudyResult
+from ..study.run import run_study
+from . import options
+from .console import CONTROL_CHARACTERS, DONE, SOME_FAILED, progress_bar, tell, tell_some
+
+NAME = "study"
+SUMMARY = "Compare two groups: fit a cohort, test whether and where the shapes differ, and write a report."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "cohort", type=Path, metavar="COHORT", help="CSV or .xlsx table with the columns path and group"
+    )
+    options.add_output_option(parser)
+    options.add_object_options(parser)
+    parser.add_argument(
+        "--export", type=_names, default=(), metavar="KINDS", help="also write 'features' (R, SPSS) or 'salt', or both"
+    )
+    names = {"type": _names, "metavar": "A,B"}
+    sections: dict[str, dict[str, dict[str, Any]]] = {
+        "cohort": {
+            "between": {**names, "help": "the reference group, and the one compared with it"},
+            "covariates": {**names, "help": "columns to adjust for, such as age,sex"},
+            "categorical": {**names, "help": "columns to adjust for whose numbers are codes, such as site"},
+            "mirror": {"choices": MIRROR_CHOICES, "help": "tell left from right by the side column, or by shape"},
+        },
+        "statistics": {
+            "analysis": {"help": "'shape' removes the LP-size and tests it on its own"},
+            "euclideanization": {"help": "the tangent space, or Principal Nested Spheres"},
+            "partial_test": {"help": "how each feature is tested"},
+            "permutations": {"type": int, "metavar": "N", "help": "of the global test"},
+            "seed": {"type": int, "metavar": "N", "help": "of the permutations and the folds"},
+            "alpha": {"type": float, "metavar": "P", "help": "significance level"},
+            "fdr": {"type": float, "metavar": "Q", "help": "false discovery rate of the partial tests"},
+            "smallest_length": {"type": float, "metavar": "MM", "help": "smaller effects are no findings"},
+            "smallest_angle": {"type": float, "metavar": "DEGREES", "help": "smaller effects are no findings"},
+        },
+    }
+    defaults, groups = StudyOptions(), {title: parser.add_argument_group(title) for title in sections}
+    for title, section in sections.items():
+        for name, option in section.items():
+            if (default := getattr(defaults, name)) not in (None, ()):
+                option["help"] += f" (default: {default})"
+            groups[title].add_argument(f"--{name.replace('_', '-')}", **{"choices": CHOICES.get(name), **option})
+    groups["cohort"].add_argument(
+        "--own-degrees", dest="shared_degrees", action="store_false", help="let each subject keep its best degrees"
+    )
+    groups["statistics"].add_argument(
+        "--no-classification", dest="classify", action="store_false", help="leave out the classifiers"
+    )
+    options.add_settings_options(parser)
+    options.add_running_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    given = {f.name: value for f in fields(StudyOptions) if (value := getattr(arguments, f.name, None)) is not None}
+    chosen, folder = StudyOptions(**given, settings=options.settings_from(arguments)), arguments.output
+    members = members_of_table(arguments.cohort, arguments.label, arguments.segment)
+    if any((folder / name).is_file() and arguments.cohort.samefile(folder / name) for name in TABLES):
+        raise InputError(f"{arguments.cohort}: The result would overwrite this table. Rename it, or change the folder.")
+    with _stage_bars() as progress:
+        result = run_study(
+            members, folder, chosen, exports=arguments.export, progress=progress, **options.running_from(arguments)
+        )
+    _tell_outcome(result, folder)
+    return SOME_FAILED if any(subject.status == "failed" for subject in result.subjects) else DONE
+
+
+def _tell_outcome(result: StudyResult, folder: Path) -> None:
+    for status in ("check", "rejected", "failed"):
+        lines = [f"{status}: {s.id}: {' '.join(s.reasons)}" for s in result.subjects if s.status == status]
+        tell_some(lines, f" in {FITS_TABLE}")
+    has_report = (folder / REPORT).is_file()
+    for note in result.notes if has_report else (*result.notes, NO_REPORT):
+        tell(f"note: {note}")
+    for warning in result.warnings:
+        tell(f"warning: {warning}")
+    print(CONTROL_CHARACTERS.sub(" ", result.answer))
+    print(f"See {folder / (REPORT if has_report else SUMMARY_FILE)}")
+
+
+@contextmanager
+def _stage_bars() -> Iterator[Progress]:
+    """A bar for each stage in turn."""
+    bars: dict[str, Any] = {}
+    with ExitStack() as stack:
+
+        def advance(stage: str, done: int, total: int) -> None:
+            if stage not in bars:
+                stack.close()
+                bars[stage] = stack.enter_context(progress_bar(stage))
+            bars[stage](done, total)
+
+        yield advance
+
+
+def _names(text: str) -> tuple[str, ...]:
+    """A name with a comma in it goes in double quotes, as in the table."""
+    return tuple(name.strip() for name in next(csv.reader([text], skipinitialspace=True), []) if name.strip())

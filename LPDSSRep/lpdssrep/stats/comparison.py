@@ -1,0 +1,89 @@
+"""All the statistics of two groups of corresponding skeletons."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from .catalogue import STILL, catalogue_of
+from .classification import MOST_CLASSIFIED, Classification, classify
+from .design import Design
+from .diproperm import GlobalTest, diproperm
+from .euclideanization import chart_of, scalar_coordinates, spreads, vectorized
+from .linear import ScalarTest, t_test
+from .means import ShapeSpace, shape_space
+from .options import StatisticsOptions
+from .outliers import outlier_scores
+from .partial import PartialTest, partial_tests
+from .sample import Sample
+
+Progress = Callable[[str, int, int], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`classification` is empty where it can't be done. `variance_ratio` is the second group's over the first's."""
+
+    global_test: GlobalTest
+    volume: ScalarTest
+    partial: tuple[PartialTest, ...]
+    classification: tuple[Classification, ...]
+    space: ShapeSpace
+    outlier_scores: Array
+    variance_ratio: float
+
+
+def compare_sample(
+    sample: Sample,
+    volumes: Array,
+    design: Design,
+    options: StatisticsOptions,
+    *,
+    evenly_spaced: bool,
+    progress: Progress,
+) -> Comparison:
+    if options.analysis == "shape":
+        sample = sample.without_size()
+    catalogue = catalogue_of(sample, evenly_spaced=evenly_spaced)
+    tangents = coordinates = chart_of(sample, catalogue, "tangent").coordinates(sample)
+    if options.euclideanization != "tangent":
+        coordinates = chart_of(sample, catalogue, options.euclideanization).coordinates(sample)
+    residuals = design.residuals(coordinates)
+    if spreads(residuals).max() <= STILL:
+        raise InputError(
+            "All subjects have the same shape, so there is nothing to test. Check that the cohort names different "
+            "objects; if they differ only in size, choose the size-and-shape analysis."
+        )
+    values = vectorized(residuals, residuals)
+    global_test = diproperm(
+        values,
+        design,
+        options.permutations,
+        options.seed,
+        lambda done: progress("Permuting", done, options.permutations),
+    )
+    size = scalar_coordinates(np.log(sample.sizes))
+    partial = partial_tests(catalogue, np.hstack([coordinates, size]), np.hstack([tangents, size]), design, options)
+    classification: tuple[Classification, ...] = ()
+    if options.classify and len(sample) <= MOST_CLASSIFIED:
+        with suppress(ImportError):
+            classification = classify(sample, catalogue, design, options, lambda *at: progress("Classifying", *at))
+    return Comparison(
+        global_test,
+        t_test(volumes, design),
+        partial,
+        classification,
+        shape_space(sample, design),
+        outlier_scores(values),
+        _variance_ratio(values, design.second),
+    )
+
+
+def _variance_ratio(values: Array, second: Array) -> float:
+    first_variance, second_variance = (values[rows].var(axis=0, ddof=1).mean() + STILL**2 for rows in (~second, second))
+    return float(second_variance / first_variance)

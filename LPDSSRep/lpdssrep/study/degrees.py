@@ -1,0 +1,60 @@
+"""One pair of polynomial degrees for a whole cohort, chosen blind to the groups.
+
+The best candidates of a sweep are nearly tied, so each subject's own best is partly chance, and would add noise.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..model.fit import Fit
+from ..model.goodness import Goodness
+from ..model.verdict import LEAST_USABLE_COVERAGE
+
+Choice = tuple[tuple[int, int], str]  # degrees and slicing
+Scores = Mapping[Choice, float]
+
+# Each degree must earn this much mean score, so that near ties go to the lower degrees.
+DEGREE_COST = 0.001
+# A pair may fail for this share of the cohort more than the safest pair does.
+TOLERATED_EXCEPTIONS = 0.05
+# A subject that can't have the pair counts as if its score were this much lower, far more than near ties differ.
+EXCEPTION_COST = 0.2
+
+
+def choice_of(fit: Fit) -> Choice:
+    return fit.degrees, fit.slicing
+
+
+def open_choices(fit: Fit, score: str, can_refit: bool) -> Scores:
+    """The scores of the candidates that this subject could have. A corrected or accepted fit stays as it is."""
+
+    def scored(goodness: Goodness) -> float:
+        return float(goodness.as_dict()[f"score_{score}"])
+
+    choices = {choice_of(fit): scored(fit.goodness)}
+    if not (fit.corrected or fit.review):
+        for c in fit.candidates:
+            if c.valid and c.goodness and c.goodness.coverage >= LEAST_USABLE_COVERAGE and (can_refit or c.skeleton):
+                choices[c.degrees, c.slicing] = scored(c.goodness)
+    return choices
+
+
+def shared_choice(cohort: Sequence[Scores]) -> Choice:
+    """Among the pairs that nearly everyone can have, the best on average; near ties go to the lower degrees."""
+    choices = sorted({choice for scores in cohort for choice in scores})
+    table = np.array([[scores.get(choice, np.nan) for choice in choices] for scores in cohort])
+    exceptions = np.isnan(table).sum(axis=0)
+    means = np.where(np.isnan(table), np.nanmax(table, axis=1, keepdims=True) - EXCEPTION_COST, table).mean(axis=0)
+    merits = means - DEGREE_COST * np.array([sum(degrees) for degrees, _ in choices])
+    eligible = exceptions <= exceptions.min() + TOLERATED_EXCEPTIONS * len(cohort)
+    return choices[int(np.where(eligible, merits, -np.inf).argmax())]
+
+
+def nearest_choice(scores: Scores, wanted: Choice) -> Choice:
+    def distance(choice: Choice) -> tuple[bool, int, float]:
+        return choice[1] != wanted[1], int(np.abs(np.subtract(choice[0], wanted[0])).sum()), -scores[choice]
+
+    return min(scores, key=distance)

@@ -1,0 +1,121 @@
+"""What becomes of each subject on its way into the statistics."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..errors import InputError
+from ..io.saved_fit import load
+from ..io.srep_reader import SREP_SUFFIXES, read_srep
+from ..model.fit import Fit
+from ..model.settings import Settings
+from ..model.srep import SRep
+from .batch import Task, saved_path
+from .batch_reuse import fingerprint_of, reusable_fit
+from .members import Member, listing
+from .models import SWEPT, Grid, Model, grid_of, grid_words
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A member with its skeleton, once there is one.
+
+    Attributes
+    ----------
+    left_out : "", "excluded", "rejected" or "failed"
+    reasons : why it is left out, or should be looked at
+    flips : how the study renumbered it
+    """
+
+    member: Member
+    fit: Fit | None = None
+    srep: SRep | None = None
+    left_out: str = ""
+    reasons: tuple[str, ...] = ()
+    flips: tuple[str, ...] = ()
+
+    @property
+    def needs_fitting(self) -> bool:
+        return not (self.left_out or self.fit or self.srep)
+
+    @property
+    def model(self) -> Model:
+        model = self.fit.skeleton if self.fit else self.srep
+        assert model is not None
+        return model
+
+    @property
+    def volume(self) -> float:
+        measured = self.fit or self.srep
+        assert measured is not None
+        return measured.volume
+
+    def task(self, settings: Settings) -> Task:
+        member = self.member
+        assert not isinstance(member.source, (Fit, SRep))
+        return Task(member.id, member.source, member.label, member.segment, settings)
+
+    def remarked(self, *reasons: str) -> Entry:
+        return replace(self, reasons=(*self.reasons, *reasons))
+
+    def dropped(self, why: str, *reasons: str) -> Entry:
+        return replace(self, left_out=why).remarked(*reasons)
+
+
+def entry_of(member: Member, groups: tuple[str, str]) -> Entry:
+    entry = Entry(member)
+    if not member.include:
+        return entry.dropped("excluded", "It was marked as not to be included.")
+    if member.group not in groups:
+        return entry.dropped("excluded", f"Its group, {member.group}, is not one of the two compared.")
+    return entry
+
+
+def loaded(entry: Entry, fits_folder: Path) -> Entry:
+    """The entry with its skeleton, if that exists already."""
+    if entry.left_out:
+        return entry
+    source, path = entry.member.source, entry.member.path
+    try:
+        if path and path.name.lower().endswith(SREP_SUFFIXES):
+            source = read_srep(path)
+        elif path and path.suffix.lower() == ".json":
+            source = load(path)
+    except InputError as error:
+        return entry.dropped("failed", str(error))
+    if isinstance(source, SRep):
+        return replace(entry, srep=source)
+    fit = source if isinstance(source, Fit) else _reviewed_fit(entry, saved_path(fits_folder, entry.member.id))
+    entry = replace(entry, fit=fit)
+    return entry.dropped("rejected", "Its fit was rejected on review.") if fit and fit.review == "rejected" else entry
+
+
+def _reviewed_fit(entry: Entry, path: Path) -> Fit | None:
+    """A fit of an earlier result that the user has since corrected or reviewed must be honoured, not overwritten."""
+    try:
+        saved = load(path)
+    except InputError:
+        return None
+    if not (saved.corrected or saved.review):
+        return None
+    return reusable_fit(path, fingerprint_of(entry.task(saved.settings)), detail=False)
+
+
+def common_grid(entries: Sequence[Entry], settings: Settings) -> Grid:
+    holders: dict[Grid, list[str]] = defaultdict(list)
+    for entry in entries:
+        grid = (SWEPT, settings.sections, settings.vein_frames) if entry.needs_fitting else grid_of(entry.model)
+        holders[grid].append(entry.member.id)
+    if len({grid[0] == SWEPT for grid in holders}) > 1:
+        sreps = [name for grid, names in holders.items() if grid[0] != SWEPT for name in names]
+        raise InputError(
+            f"The cohort mixes SlicerSALT s-reps ({listing(sreps)}) with swept skeletons. Their features do not "
+            "correspond, so compare each kind in a study of its own."
+        )
+    if len(holders) > 1:
+        grids = "; ".join(f"{grid_words(grid)} for {listing(names)}" for grid, names in holders.items())
+        raise InputError(f"The subjects have different grids: {grids}. Fit them all with the same grid.")
+    return next(iter(holders))

@@ -1,0 +1,73 @@
+"""Everything that a user can choose about a study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..model.settings import Settings
+from ..stats.options import StatisticsOptions
+
+MIRROR_CHOICES = ("side", "auto")
+
+
+@dataclass(frozen=True)
+class StudyOptions(StatisticsOptions):
+    """Options of a study. Give them by keyword.
+
+    Attributes
+    ----------
+    between : the reference group and the one compared with it; needed where there are more than two
+    covariates : names of the covariates to adjust for
+    categorical : names of covariates whose numbers are codes, such as sites 1, 2 and 3; they are adjusted for too
+    mirror : "side" follows the subjects' sides and saved fits' mirror flags; "auto" tells left from right by shape
+    shared_degrees : one degree pair for the whole cohort, instead of each subject's best
+    settings : of the fits
+    analysis : "shape" removes LP-size and tests it on its own; "size-and-shape" keeps it
+    euclideanization : "tangent" space or Principal Nested Spheres, "pns"
+    partial_test : "hotelling" (t for lengths) or "permutation"
+    permutations, seed : of the permutation tests; the seed also deals the folds of the classification
+    alpha, fdr : the significance level, and the false discovery rate of the partial tests
+    smallest_length, smallest_angle : mm and degrees; a smaller effect keeps its p-value, but is no finding
+    classify : cross-validate the classifiers
+    """
+
+    between: tuple[str, ...] | None = None
+    covariates: tuple[str, ...] = ()
+    categorical: tuple[str, ...] = ()
+    mirror: str = "side"
+    shared_degrees: bool = True
+    settings: Settings = field(default_factory=Settings)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        categorical = _names("categorical", self.categorical)
+        object.__setattr__(self, "categorical", categorical)
+        object.__setattr__(
+            self, "covariates", _names("covariates", _names("covariates", self.covariates) + categorical)
+        )
+        object.__setattr__(self, "shared_degrees", bool(self.shared_degrees))
+        if self.between is not None:
+            if len(groups := _names("between", self.between)) != 2:
+                raise InputError(f"between must name two different groups, the reference first, not {self.between!r}.")
+            object.__setattr__(self, "between", groups)
+        if self.mirror not in MIRROR_CHOICES:
+            raise InputError(f"mirror must be one of {', '.join(MIRROR_CHOICES)}, not {self.mirror!r}.")
+        if not isinstance(self.settings, Settings):
+            raise InputError(f"settings must be an lpdssrep.Settings, not {self.settings!r}.")
+        if self.settings.vertices is not None:
+            raise InputError("Vertices belong to one object, not to a cohort. Fit it on its own, and list its fit.")
+
+
+def spelling_key(name: str) -> str:
+    """Equal for names that differ only in letter case and spaces."""
+    return " ".join(name.split()).casefold()
+
+
+def _names(option: str, value: Any) -> tuple[str, ...]:
+    if not isinstance(value, Iterable):
+        raise InputError(f"{option} must be a list of names, not {value!r}.")
+    names = [value] if isinstance(value, str) else [str(name) for name in value]
+    return tuple({spelling_key(name): name.strip() for name in names}.values())

@@ -1,0 +1,172 @@
+"""Quality control: what happened to each subject, and doubts about the study as a whole."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from ..arrays import Array
+from ..stats.comparison import Comparison
+from ..stats.design import Design
+from ..stats.linear import t_test
+from ..stats.outliers import OUTLIER_SCORE, robust_scores
+from ..stats.sample import Sample
+from ..surface.cleanup import counted
+from .covariates import covariate_text
+from .degrees import Choice, choice_of
+from .entries import Entry
+from .members import listing
+from .options import StudyOptions
+
+# Below this, Hotelling's test leans heavily on normal errors.
+SMALL_GROUP = 10
+# The share of subjects off the cohort's degrees from which it is a matter for the whole study.
+MANY_EXCEPTIONS = 0.1
+# At these ratios a pooled test at the 5% level rejects about 8% of true nulls.
+UNEQUAL_VARIANCES = 1.5
+UNEQUAL_COUNTS = 1.5
+# The p below which something other than shape is said to differ between the groups.
+IMBALANCE = 0.01
+
+
+@dataclass(frozen=True)
+class SubjectRecord:
+    """One subject of a result. Numbers are None where it has no skeleton, or took no part.
+
+    Attributes
+    ----------
+    status : "good" and "check" are in the statistics; "failed", "rejected" and "excluded" are not
+    reasons : sentences
+    flips : how the study renumbered its fit
+    score : the fit's strict score
+    outlier_score : robust z-score of its distance from the cohort's median shape
+    covariates : those adjusted for, as text
+    """
+
+    id: str
+    group: str
+    side: str
+    status: str
+    reasons: tuple[str, ...]
+    flips: tuple[str, ...]
+    mirrored: bool
+    degrees: tuple[int, int] | None
+    coverage: float | None
+    score: float | None
+    volume: float | None
+    lp_size: float | None
+    outlier_score: float | None
+    covariates: Mapping[str, str]
+
+    @property
+    def included(self) -> bool:
+        return self.status in ("good", "check")
+
+
+def subject_records(
+    entries: Sequence[Entry], sample: Sample, outlier_scores: Array, options: StudyOptions
+) -> tuple[SubjectRecord, ...]:
+    used = [entry for entry in entries if not entry.left_out]
+    rows = {entry.member.id: row for row, entry in enumerate(used)}
+    volumes = np.array([entry.volume for entry in used])
+    volume_scores, usual_volume = robust_scores(volumes), np.median(volumes)
+    records = []
+    for entry in entries:
+        member, fit, reasons, row = entry.member, entry.fit, list(entry.reasons), rows.get(entry.member.id)
+        if row is not None and outlier_scores[row] > OUTLIER_SCORE:
+            reasons.append(f"Its shape is an outlier in this cohort (score {outlier_scores[row]:.1f}).")
+        if row is not None and abs(volume_scores[row]) > OUTLIER_SCORE:
+            reasons.append(f"Its volume is an outlier: {volumes[row] / usual_volume:.2g} times the cohort's median.")
+        has_model = bool(fit or entry.srep)
+        records.append(
+            SubjectRecord(
+                member.id,
+                member.group,
+                member.side,
+                status=entry.left_out or ("check" if reasons else "good"),
+                reasons=tuple(reasons),
+                flips=entry.flips,
+                mirrored=has_model and bool(entry.model.mirrored),
+                degrees=fit.degrees if fit else None,
+                coverage=fit.goodness.coverage if fit else None,
+                score=fit.goodness.score_strict if fit else None,
+                volume=entry.volume if has_model else None,
+                lp_size=None if row is None else float(sample.sizes[row]),
+                outlier_score=None if row is None else float(outlier_scores[row]),
+                covariates={name: covariate_text(member, name) or "" for name in options.covariates},
+            )
+        )
+    return tuple(records)
+
+
+def cohort_warnings(entries: Sequence[Entry], sample: Sample, second: Array, shared: Choice | None) -> Iterator[str]:
+    """Doubts that stem from who is in the study, and how they were fitted."""
+    used = [entry for entry in entries if not entry.left_out]
+    if failed := [entry.member for entry in entries if entry.left_out == "failed"]:
+        groups = listing(f"{count} of {group}" for group, count in Counter(m.group for m in failed).items())
+        yield (
+            f"{counted(len(failed), 'subject')} failed and took no part ({groups}): {listing(m.id for m in failed)}. "
+            "If the unusual shapes are those that fail, the result is biased."
+        )
+    shapes = [hashlib.sha256(np.round(np.sort(lengths), 5).tobytes()).digest() for lengths in sample.lengths]
+    if twins := _sharing(used, shapes):
+        yield f"Some subjects are exact copies of each other: {twins}. Counting one twice makes p-values too small."
+    if relatives := _sharing(used, [entry.member.path or entry for entry in used]):
+        yield (
+            f"Some subjects come from one file: {relatives}. The tests take all subjects as independent, "
+            "so compare one structure of each person at a time."
+        )
+    mirrored = np.array([entry.model.mirrored for entry in used])
+    if t_test(mirrored.astype(float), Design(second)).p < IMBALANCE:
+        yield "Left and right are spread unevenly over the groups, so a difference of sides would pass for theirs."
+    fits = [entry.fit for entry in used if entry.fit]
+    exceptions = sum(choice_of(fit) != shared for fit in fits)
+    if shared and exceptions > MANY_EXCEPTIONS * len(fits):
+        yield (
+            f"The fits differ in their degrees: only {len(fits) - exceptions} of {len(fits)} have {shared[0]}. This "
+            "blurs the correspondence, and may make or hide local findings. Saved fits can't be changed, so list "
+            "the segmentations instead, or fit them all with the same --degrees."
+        )
+    for name in ("method", "smoothing", "software_version"):
+        values = {str(getattr(fit.settings, name, None) or getattr(fit, name, "default")) for fit in fits}
+        if len(values) > 1:
+            yield (
+                f"The fits differ in their {name.replace('_', ' ')} ({listing(sorted(values))}). "
+                "If that goes with the groups, it will look like a difference in shape. Fit them all alike."
+            )
+
+
+def assumption_warnings(
+    comparison: Comparison, second: Array, groups: tuple[str, str], options: StudyOptions
+) -> Iterator[str]:
+    """Doubts about what the tests assume."""
+    counts = int((~second).sum()), int(second.sum())
+    smaller = int(counts[1] < counts[0])
+    if counts[smaller] < SMALL_GROUP:
+        ways = comb(min(sum(counts), 1000), counts[smaller]) / (2 if counts[0] == counts[1] else 1)
+        yield (
+            f"The group {groups[smaller]} has only {counts[smaller]} subjects, so only large differences can be found"
+            + (f", and no permutation test can give a p much below {1 / ways:.2g}." if ways < 1000 else ".")
+        )
+    ratio = comparison.variance_ratio if smaller else 1 / comparison.variance_ratio
+    if ratio > UNEQUAL_VARIANCES and counts[1 - smaller] > UNEQUAL_COUNTS * counts[smaller]:
+        yield (
+            f"The smaller group, {groups[smaller]}, varies {ratio:.1f} times as much as the larger. The tests assume "
+            "equal variances, so their p-values are too small as tests of the means: part of what they find is spread."
+        )
+    if 1 / (options.permutations + 1) > options.alpha:
+        yield f"{options.permutations} permutations are too few to ever reach the level {options.alpha:g}. Use more."
+    if unconverged := comparison.global_test.unconverged:
+        yield f"DWD did not converge for {counted(unconverged, 'permutation')}, so the global test is approximate."
+
+
+def _sharing(entries: Sequence[Entry], keys: Sequence[object]) -> str:
+    holders = defaultdict(list)
+    for entry, key in zip(entries, keys):
+        holders[key].append(entry.member.id)
+    return listing(f"({listing(names)})" for names in holders.values() if len(names) > 1)

@@ -1,0 +1,62 @@
+"""What the report's figures share: their style, their colours, and how they get into the page."""
+
+from __future__ import annotations
+
+import base64
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+# Told apart with any colour vision. Groups never share a colour with the signs of an effect.
+GROUP_COLOURS = ("#009e73", "#7b4fb5")
+LESS, MORE, TURNED = "#2166ac", "#c1272d", "#d98200"
+INK, FAINT, SHEET = "#22272e", "#b4bcc6", "#f2f4f7"
+PAGE_INCHES = 9.6
+RASTER_DPI = 170
+LONGEST_LABEL = 22
+STYLE: Any = {
+    # The browser draws the text, in any script, and a $ in a group's name is no formula.
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "svg.hashsalt": "lpdssrep",
+    "font.size": 9.5,
+    "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": FAINT,
+    "text.color": INK,
+    "legend.frameon": False,
+}
+
+
+@contextmanager
+def report_style() -> Iterator[None]:
+    """The user's own Matplotlib settings stay out of the report, and are left as they were."""
+    from matplotlib import style
+
+    with style.context("default"), mpl.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def new_figure(height_inches: float) -> Any:
+    return Figure(figsize=(PAGE_INCHES, height_inches), layout="constrained")
+
+
+def data_address(figure: Any) -> str:
+    content = io.BytesIO()
+    figure.savefig(content, format="svg", dpi=RASTER_DPI, metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode("ascii")
+
+
+def label(name: str) -> str:
+    """A user's name, short enough for an axis, without the characters that XML forbids."""
+    text = re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", name)
+    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"

@@ -1,0 +1,169 @@
+"""A whole study: check the cohort, fit it, number it alike, test it, and write the result."""
+
+from __future__ import annotations
+
+import platform
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import FitError, InputError
+from ..files import PathLike
+from ..stats.classification import MOST_CLASSIFIED
+from ..stats.comparison import Comparison, Progress, compare_sample
+from ..stats.sample import Sample
+from ..surface.cleanup import counted
+from ..version import __version__
+from .archive import FITS
+from .batch import TIME_LIMIT, Outcome, Task, fit_many
+from .covariates import Adjustment, adjustment_for
+from .degrees import Choice
+from .entries import Entry, common_grid, entry_of, loaded
+from .fitting_stage import SWEEP, fitted
+from .folder import WORK, check_exports, prepare_folder, write_folder
+from .members import Member, check_counts, check_files, check_members, check_sides, compared_groups
+from .models import SWEPT, Grid, grid_of, model_features
+from .numbering_stage import numbered_alike
+from .options import StudyOptions
+from .quality import assumption_warnings, cohort_warnings, subject_records
+from .result import StudyResult
+
+MOST_FAILURES_SHOWN = 5
+RECORDED_PACKAGES = ("numpy", "scipy", "vtk", "scikit-learn")
+
+
+def run_study(
+    members: Sequence[Member],
+    folder: PathLike | None = None,
+    options: StudyOptions | None = None,
+    *,
+    exports: Sequence[str] = (),
+    progress: Progress | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = TIME_LIMIT,
+) -> StudyResult:
+    """Compare two groups of subjects, fitting those that have no fit yet.
+
+    Parameters
+    ----------
+    folder : where the result is written, and the fits are kept so that a second run resumes; None writes nothing
+    exports : what else to write for other tools: "features" for R and SPSS, "salt" for SlicerSALT
+    progress : called in this thread with (stage, done, total); an exception from it stops the study
+    jobs : worker processes for the fits; None takes every core
+    scheduler : address of a Dask scheduler, to fit there instead
+    time_limit : seconds for one subject's fit
+    """
+    members, options = list(members), options or StudyOptions()
+    report = progress or (lambda stage, done, total: None)
+    check_members(members)
+    groups = compared_groups(members, options)
+    entries = [entry_of(member, groups) for member in members]
+    wanted = [entry.member for entry in entries if not entry.left_out]
+    check_counts(wanted, groups)
+    check_files(wanted)
+    check_sides(wanted, options)
+    adjustment_for(wanted, groups, options)
+    with tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch if folder is None else folder)
+        for index, entry in enumerate(entries):
+            entries[index] = loaded(entry, root / FITS)
+            report("Reading", index + 1, len(entries))
+        check_exports(exports, common_grid(_usable(entries, groups, options)[0], options.settings))
+        prepare_folder(root, members)
+
+        def fitter(tasks: list[Task], stage: str) -> list[Outcome]:
+            title = "Fitting" if stage == SWEEP else "Fitting at the cohort's degrees"
+            return fit_many(
+                tasks,
+                root / WORK / stage,
+                jobs=jobs,
+                scheduler=scheduler,
+                time_limit=time_limit,
+                progress=lambda done, total: report(title, done, total),
+            )
+
+        entries, shared = fitted(entries, options, fitter)
+    result = _analysed(entries, groups, shared, options, report)
+    if folder is not None:
+        write_folder(result, folder, [member.path for member in members if member.path], exports, report)
+    return result
+
+
+def _usable(entries: Sequence[Entry], groups: tuple[str, str], options: StudyOptions) -> tuple[list[Entry], Adjustment]:
+    """The subjects that are still in, provided that they still make a study."""
+    used = [entry for entry in entries if not entry.left_out]
+    members = [entry.member for entry in used]
+    try:
+        check_counts(members, groups)
+        return used, adjustment_for(members, groups, options)
+    except InputError as error:
+        lost = [entry for entry in entries if entry.left_out in ("failed", "rejected")]
+        lines = "".join(f"\n  {e.member.id}: {' '.join(e.reasons)}" for e in lost[:MOST_FAILURES_SHOWN])
+        raise FitError(
+            f"{counted(len(lost), 'subject')} failed or had been rejected, and the rest make no study. {error}{lines}"
+        ) from None
+
+
+def _analysed(
+    entries: list[Entry], groups: tuple[str, str], shared: Choice | None, options: StudyOptions, progress: Progress
+) -> StudyResult:
+    used, adjustment = _usable(entries, groups, options)
+    progress("Numbering", 0, 1)
+    numbering = numbered_alike(used, options.mirror)
+    progress("Numbering", 1, 1)
+    used, renumbered = numbering.entries, iter(numbering.entries)
+    entries = [entry if entry.left_out else next(renumbered) for entry in entries]
+    grid, design = grid_of(used[0].model), adjustment.design
+    sample = Sample.of([model_features(entry.model) for entry in used])
+    volumes = np.array([entry.volume for entry in used])
+    comparison = compare_sample(sample, volumes, design, options, evenly_spaced=grid[0] == SWEPT, progress=progress)
+    return StudyResult(
+        options=options,
+        groups=groups,
+        subjects=subject_records(entries, sample, comparison.outlier_scores, options),
+        global_test=comparison.global_test,
+        volume=comparison.volume,
+        partial=comparison.partial,
+        classification=comparison.classification,
+        warnings=(
+            *numbering.warnings,
+            *cohort_warnings(entries, sample, design.second, shared),
+            *adjustment.warnings,
+            *assumption_warnings(comparison, design.second, groups, options),
+        ),
+        notes=(*numbering.notes, *_notes(entries, grid, comparison, options)),
+        degrees=shared[0] if shared else None,
+        adjusted_for=adjustment.terms,
+        directions=numbering.directions,
+        versions=_versions(),
+        grid=grid,
+        sample=sample,
+        space=comparison.space,
+        fits={entry.member.id: entry.fit for entry in entries if entry.fit},
+    )
+
+
+def _notes(entries: list[Entry], grid: Grid, comparison: Comparison, options: StudyOptions) -> Iterator[str]:
+    for status in ("rejected", "excluded"):
+        if count := sum(entry.left_out == status for entry in entries):
+            yield f"{counted(count, 'subject')} took no part, having been {status}."
+    if grid[0] != SWEPT:
+        yield "An s-rep's volume is that inside the flat facets between its spoke tips, and less than the object's."
+    if options.classify and not comparison.classification:
+        too_many = len(comparison.outlier_scores) > MOST_CLASSIFIED
+        yield "Classification was left out, because " + (
+            f"it takes at most {MOST_CLASSIFIED:,} subjects." if too_many else "scikit-learn is not installed."
+        )
+
+
+def _versions() -> dict[str, str]:
+    versions = {"lpdssrep": __version__, "python": platform.python_version()}
+    for package in RECORDED_PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions

@@ -1,0 +1,158 @@
+"""A study's result in words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..stats.partial import PartialTest, partial_permutations
+from ..surface.cleanup import counted
+from .members import listing
+from .models import SWEPT, grid_words
+from .regions import Region, regions_of
+
+if TYPE_CHECKING:
+    from .result import StudyResult
+
+PARTS = {
+    "up_spoke_length": "top",
+    "down_spoke_length": "bottom",
+    "vein_length": "sheet",
+    "spine_length": "spine",
+    "frame": "skeleton",
+    "connection_direction": "skeleton",
+    "up_spoke_direction": "top spokes",
+    "down_spoke_direction": "bottom spokes",
+}
+
+
+def answer(result: StudyResult) -> list[str]:
+    """Sentences on whether the groups differ, where, and whether in volume."""
+    test, options, (first, second) = result.global_test, result.options, result.groups
+    what = options.analysis.replace("-", " ")
+    adjusted = f", adjusted for {listing(options.covariates)}" if options.covariates else ""
+    evidence = f"(p = {p_text(test.p)}, Z = {test.z:.1f}{adjusted})"
+    regions = regions_of(result.findings)
+    if test.p > options.alpha:
+        whether = f"No difference in {what} was found between {second} and {first} {evidence}."
+        where = "That does not show that they are the same."
+        if regions:
+            where = f"So take the {counted(len(result.findings), 'local finding')} as exploratory."
+    else:
+        whether = f"The groups {second} and {first} differ in {what} {evidence}."
+        where = "No single feature stands out after adjusting for the number of tests."
+        if regions:
+            where = f"The largest local difference: in {second}, {region_text(result, regions[0])}."
+        elif any(row.q <= options.fdr and row.nodes for row in result.partial):
+            where = "No significant local difference reaches the smallest effect of interest."
+    return [whether, where, _volume_sentence(result)]
+
+
+def region_text(result: StudyResult, region: Region) -> str:
+    """Such as "the top is thicker by up to 1.2 mm (31%) in sections 4 to 7, towards the anterior end"."""
+    peak = region[0]
+    part = PARTS[peak.kind]
+    if result.directions and "spoke_length" in peak.kind:
+        part = f"{part} ({result.directions[2][peak.kind.startswith('up')]} side)"
+    verb = "are" if part.endswith("spokes") else "is"
+    amount = f"{'up to ' if len(region) > 1 else ''}{amount_text(peak)}"
+    return f"the {part} {verb} {peak.change} by {amount}{_place_text(result, region)}"
+
+
+def amount_text(row: PartialTest) -> str:
+    if row.percent is None:
+        return f"{rounded(row.effect)}°"
+    return f"{rounded(abs(row.effect))} mm ({rounded(abs(row.percent))}%)"
+
+
+def rounded(value: float) -> str:
+    """Two significant digits, or all those before the point."""
+    text = f"{value:,.0f}" if abs(value) >= 9.95 else f"{value:#.2g}" if abs(value) >= 1e-4 else "0"
+    return text.replace("-", "−")
+
+
+def p_text(p: float) -> str:
+    """Never 0, and with enough digits to tell it from the usual levels."""
+    if p < 0.0009:
+        return f"{max(p, 1e-300):.1e}".replace("e-0", "e-")
+    return f"{p:.4f}" if p != round(p, 3) and round(p, 3) in (0.01, 0.05, 0.1) else f"{p:.3f}"
+
+
+def methods(result: StudyResult) -> str:
+    options, counts = result.options, [sum(s.group == group for s in result.included) for group in result.groups]
+    left_out = [s for s in result.subjects if not s.included and s.group in result.groups]
+    tests = len(result.partial)
+    sentences = [
+        f"We compared {counts[1]} objects of the group {result.groups[1]} with {counts[0]} of the group "
+        f"{result.groups[0]}, using lpdssrep {result.versions['lpdssrep']}.",
+        f"{counted(len(left_out), 'further object')} failed quality control or was excluded." if left_out else "",
+        _model_sentence(result),
+        "All skeletons were numbered the same way round by Procrustes matching, blind to the groups"
+        + (f", and {n} were mirrored." if (n := sum(s.mirrored for s in result.included)) else "."),
+        "Lengths were divided by the LP-size, which was tested on its own, and log-transformed."
+        if options.analysis == "shape"
+        else "Lengths kept their size and were log-transformed.",
+        "Frames and directions were Euclideanized "
+        + (
+            "by Principal Nested Spheres (Jung et al., 2012)."
+            if options.euclideanization == "pns"
+            else "in the tangent space at the pooled mean."
+        ),
+        f"All tests were adjusted for {listing(result.adjusted_for)} in a linear model, and permutations shuffled its "
+        "uncorrelated residuals (Huh and Jhun, 2001)."
+        if options.covariates
+        else "",
+        "The global test was DiProPerm (Wei et al., 2016) on the standardized features, with Distance Weighted "
+        f"Discrimination (Marron et al., 2007), the difference of means as its statistic, and "
+        f"{options.permutations:,} permutations (seed {options.seed}), at the level {options.alpha:g}.",
+        f"Each of {tests:,} features was tested by Hotelling's T² (Student's t for lengths)"
+        + (f" with {partial_permutations(options, tests):,} permutations" * (options.partial_test == "permutation"))
+        + f", and the false discovery rate was held at {options.fdr:g} (Benjamini and Hochberg, 1995).",
+        f"Effects below {options.smallest_length:g} mm or {options.smallest_angle:g}° were not counted as findings."
+        if options.smallest_length or options.smallest_angle
+        else "",
+        "Volumes were compared by Student's t-test.",
+        "Nearest neighbours, linear and radial support vector machines and naive Bayes were scored by stratified "
+        f"{result.classification[0].folds}-fold cross-validation, with all preprocessing of features learned from the "
+        "training folds."
+        if result.classification
+        else "",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _model_sentence(result: StudyResult) -> str:
+    grid = grid_words(result.grid)
+    if result.grid[0] != SWEPT:
+        return f"Each was an s-rep of {grid}, given local frames as an LPDSRep (Taheri and Schulz, 2022)."
+    degrees = "each object's best polynomial degrees"
+    if result.degrees:
+        others = sum(subject.degrees != result.degrees for subject in result.included)
+        degrees = f"polynomial degrees {result.degrees[0]} for the sheet and {result.degrees[1]} for the spine"
+        degrees += f" ({others} had other degrees)" if others else ""
+    return (
+        "Each was modelled as a locally parameterized discrete swept skeletal representation "
+        f"(LPDSSRep; Taheri, Pizer and Schulz) of {grid}, and {degrees}."
+    )
+
+
+def _volume_sentence(result: StudyResult) -> str:
+    test = result.volume
+    if test.p > result.options.alpha:
+        return f"Their volumes do not differ significantly (p = {p_text(test.p)})."
+    percent = rounded(100 * abs(test.difference / test.means[0]))
+    change = "larger" if test.difference > 0 else "smaller"
+    return f"The mean volume is {percent}% {change} in {result.groups[1]} (p = {p_text(test.p)})."
+
+
+def _place_text(result: StudyResult, region: Region) -> str:
+    if region[0].feature == "spine_length":
+        return ""
+    sections = [row.section or 0 for row in region]
+    low, high, last = min(sections), max(sections), int(result.tree.section.max())
+    span = f"section {low}" if low == high else f"sections {low} to {high}"
+    third = min(3 * sections[0] // last, 2)
+    if third == 1 or not result.directions:
+        place = ("in the first third", "in the middle third", "in the last third")[third]
+    else:
+        place = f"in the {result.directions[0][third // 2]} third"
+    return f" {place}, {span}"
