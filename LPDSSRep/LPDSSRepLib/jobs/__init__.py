@@ -1,0 +1,1 @@
+"""Long work in PythonSlicer child processes, so that Slicer never freezes."""

@@ -1,0 +1,83 @@
+"""The work itself, on plain arrays. Workers and the console call the same functions, so they get the same fits."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import lpdssrep
+from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings
+from lpdssrep.api import surface_of
+from lpdssrep.files import PathLike
+from lpdssrep.fitting.pipeline import Progress, lay_groundwork
+from lpdssrep.io.export import KINDS, export
+from lpdssrep.io.names import check_distinct_files, file_stem
+from lpdssrep.model.document import SUFFIX
+from lpdssrep.model.fit_2d import SUFFIX_2D
+from lpdssrep.model.stages import Stages
+from lpdssrep.study.batch_table import write_fits_csv
+from lpdssrep.study.batch_task import Outcome
+
+HALVES = ("left", "right")
+EXPORT_KINDS = ("fit", *KINDS)
+FITS_TABLE = "fits.csv"
+
+
+def fitObject(
+    source: Any,
+    settings: Settings,
+    name: str = "",
+    origin: dict[str, Any] | None = None,
+    part: str = "",
+    progress: Progress | None = None,
+) -> Any:
+    """The `Fit` of the whole object or of one of its `HALVES`, or the `Fit2D` of the part "slice"."""
+    fit: Fit | Fit2D
+    with warnings.catch_warnings():
+        # The caller tells the user the verdict, in its own way.
+        warnings.simplefilter("ignore", FitWarning)
+        if part == "slice":
+            fit = lpdssrep.fit_2d(source, name=name, settings=settings)
+        else:
+            fit = lpdssrep.fit(_solid(source, part), name=name, settings=settings, progress=progress)
+    return replace(fit, source=dict(origin or {}))
+
+
+def divideObject(
+    source: Any, settings: Settings, part: str = "", progress: Progress | None = None
+) -> tuple[Stages, Sequence[str]]:
+    """Boundary division and CVS alone, and warnings about them."""
+    if progress:
+        progress(0.3, "Dividing the boundary")
+    surface = surface_of(_solid(source, part), None, None, None, settings.smoothing)
+    ground = lay_groundwork(surface, settings.delta)
+    unsound = [] if ground.division.sound else ["The boundary has no clear top and bottom, whatever the delta."]
+    return ground.stages, [*surface.warnings, *unsound]
+
+
+def exportFits(fits: Sequence[Any], kind: str, folder: PathLike, progress: Progress | None = None) -> list[Path]:
+    """Write each fit as one of `EXPORT_KINDS`. Saved fits get their table too."""
+    if kind not in EXPORT_KINDS:
+        raise InputError(f"A fit can be exported as {', '.join(EXPORT_KINDS)}, not as {kind!r}.")
+    if kind != "fit" and (flat := [fit.name for fit in fits if isinstance(fit, Fit2D)]):
+        raise InputError(f"{flat[0]} is a 2D fit, which has no {kind}. Save it as a fit instead.")
+    check_distinct_files([fit.name for fit in fits])
+    written = []
+    for done, fit in enumerate(fits):
+        if progress:
+            progress(done / len(fits), "Writing")
+        if kind == "fit":
+            suffix = SUFFIX_2D if isinstance(fit, Fit2D) else SUFFIX
+            written.append(fit.save(Path(folder) / f"{file_stem(fit.name)}{suffix}"))
+        else:
+            written += export(fit, kind, folder)
+    if kind == "fit" and (outcomes := [Outcome(fit.name, fit) for fit in fits if isinstance(fit, Fit)]):
+        written.append(write_fits_csv(Path(folder) / FITS_TABLE, outcomes))
+    return written
+
+
+def _solid(source: Any, part: str) -> Any:
+    return lpdssrep.split_mandible(source)[HALVES.index(part)] if part in HALVES else source
