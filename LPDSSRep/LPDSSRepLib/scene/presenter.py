@@ -1,0 +1,143 @@
+"""What the views show: the drawings of fits and of a trial division, the faded inputs, the camera and the plot."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from lpdssrep import Fit2D, InputError
+from lpdssrep.model.stages import Stages
+
+from .drawing import LAYER, OWNER, Drawing, drawnModels, removeFromTree, removeModels
+from .pieces import DEFAULT_LAYERS, LAYERS, RIVALS, fitPieces, stagePieces
+from .profile import plotProfile, profileChart, removeProfile
+from .spotlight import spotlight
+from .store import INPUT, AnyFit, FitStore, StoredFit, isFitNode
+from .subjects import Subject
+from .views import lookAt
+
+# On the input node, while its trial division is drawn.
+TRIAL = "LPDSSRep.Trial"
+
+
+class Presenter:
+    def __init__(self, scene: Any) -> None:
+        self._scene = scene
+
+    def show(
+        self,
+        stored: StoredFit,
+        layers: Collection[str] | None = None,
+        *,
+        keepOthers: bool = False,
+        moveCamera: bool = True,
+        instead: AnyFit | None = None,
+        remark: str = "",
+    ) -> None:
+        """Draw a stored fit, or another candidate `instead`. By default, the layers that were visible stay so."""
+        fit = instead or stored.fit
+        visible = checkedLayers(self._visibleLayers(stored) if layers is None else layers)
+        pieces, title = fitPieces(fit), f"{stored.name} ({remark})" if remark else stored.name
+        if layers is None and not visible & {piece.layer for piece in pieces}:
+            visible = set(DEFAULT_LAYERS)
+        self._clear(keep=[each.node for each in FitStore(self._scene).all() if keepOthers or each == stored])
+        Drawing(stored.node).draw(f"{title} skeleton" if not remark else title, pieces, visible)
+        self._fadeInputs()
+        if profileChart(self._scene) is not None:
+            plotProfile(self._scene, fit, title)
+        if moveCamera:
+            self.lookAt(fit)
+
+    def redraw(self, stored: StoredFit) -> None:
+        """Bring the fit's drawing up to date, if it has one."""
+        if Drawing(stored.node).models():
+            self.show(stored, keepOthers=True, moveCamera=False)
+
+    def showDivision(self, subject: Subject, stages: Stages) -> None:
+        again = subject.node.GetAttribute(TRIAL) == subject.name and bool(Drawing(subject.node).models())
+        self._clear(keep=[subject.node])
+        subject.node.SetAttribute(TRIAL, subject.name)
+        title = f"{subject.name} (division with delta {stages.delta:.2g})"
+        Drawing(subject.node).draw(title, stagePieces(stages), {"division", "cvs"})
+        self._fadeInputs()
+        # Two deltas are compared from the same point of view.
+        if not again:
+            up = stages.points[stages.top].mean(axis=0) - stages.points[~stages.top].mean(axis=0)
+            lookAt(self._scene, stages.points, up=up)
+
+    @property
+    def trial(self) -> Drawing | None:
+        """The trial division, if one is drawn."""
+        return next((Drawing(owner) for owner in self._owners() if not isFitNode(owner)), None)
+
+    def lookAt(self, *fits: AnyFit) -> None:
+        first = fits[0]
+        if isinstance(first, Fit2D):
+            lookAt(self._scene, first.outline, first.skeleton[-1] - first.skeleton[0], flat=True)
+            return
+        skeletons = [fit.skeleton for fit in fits if not isinstance(fit, Fit2D)]
+        parts = [part for each in skeletons for part in (each.sheet, each.ends, each.up_tips, each.down_tips)]
+        points = np.concatenate([part.reshape(-1, 3) for part in parts])
+        if len(fits) > 1:
+            lookAt(self._scene, points, np.array([-1.0, 0, 0]), np.array([0, 0, 1.0]))
+        else:
+            skeleton = first.skeleton
+            lookAt(self._scene, points, skeleton.ends[1] - skeleton.ends[0], skeleton.normals.sum(axis=(0, 1)))
+
+    def setLayerVisible(self, layer: str, visible: bool) -> None:
+        """In every drawing of a fit or a division. Switching a layer on switches its rival off."""
+        rivals = {other for pair in RIVALS if visible and layer in pair for other in pair} - {layer}
+        for drawing in map(Drawing, self._owners()):
+            drawing.setVisible(layer, visible)
+            for rival in rivals:
+                drawing.setVisible(rival, False)
+
+    def remove(self, stored: StoredFit) -> None:
+        removeFromTree(stored.node)
+        self.tidy()
+
+    def tidy(self) -> None:
+        """Remove what deleted fits have left behind."""
+        self._clear(keep=self._owners())
+        self._fadeInputs()
+        if not any(map(isFitNode, self._owners())):
+            removeProfile(self._scene)
+
+    def _models(self) -> list[Any]:
+        """Other modules draw too, and their models are left alone."""
+        return [model for model in drawnModels(self._scene) if _isOurs(model)]
+
+    def _owners(self) -> list[Any]:
+        return list(dict.fromkeys(filter(None, (model.GetNodeReference(OWNER) for model in self._models()))))
+
+    def _clear(self, keep: Collection[Any]) -> None:
+        leaving = [owner for owner in self._owners() if owner not in keep]
+        removeModels([model for model in self._models() if model.GetNodeReference(OWNER) not in keep])
+        for owner in leaving:
+            owner.RemoveAttribute(TRIAL)
+
+    def _visibleLayers(self, stored: StoredFit) -> Collection[str]:
+        drawn = [owner for owner in self._owners() if isFitNode(owner)]
+        return Drawing(stored.node if stored.node in drawn else drawn[-1]).visibleLayers if drawn else DEFAULT_LAYERS
+
+    def _fadeInputs(self) -> None:
+        """Other subjects' segmentations often lie in the same place, and would be taken for this one's."""
+        shown = [owner.GetNodeReference(INPUT) if isFitNode(owner) else owner for owner in self._owners()]
+        others = [stored.node.GetNodeReference(INPUT) for stored in FitStore(self._scene).all()]
+        spotlight(self._scene, set(shown), set(others) if any(shown) else ())
+
+
+def checkedLayers(layers: Collection[str]) -> set[str]:
+    names = {layers} if isinstance(layers, str) else set(layers)
+    if unknown := sorted(map(repr, names - set(LAYERS))):
+        raise InputError(f"There is no layer {unknown[0]}. The layers are: {', '.join(LAYERS)}.")
+    return names
+
+
+def _isOurs(model: Any) -> bool:
+    owner = model.GetNodeReference(OWNER)
+    if owner is None:
+        return model.GetAttribute(LAYER) in LAYERS
+    return isFitNode(owner) or owner.GetAttribute(TRIAL) is not None

@@ -1,0 +1,172 @@
+"""The fits in a scene. Each is a text node that holds the JSON of a saved fit, so it survives in a .mrb.
+
+The attributes and the reference below are saved in users' scenes, so later versions must keep reading them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Union
+
+import slicer
+
+from lpdssrep import Fit, Fit2D, InputError
+from lpdssrep.io.names import name_key
+from lpdssrep.io.planar import loads_2d
+from lpdssrep.io.saved_fit import loads
+from lpdssrep.model.document import SUFFIX, dumps
+from lpdssrep.model.fit_2d import SUFFIX_2D
+from lpdssrep.model.verdict import Verdict
+from lpdssrep.surface.labels import parse_label
+
+from .nodes import nodesOfClass
+from .sources import sameFingerprint, snapshotOf
+from .subjects import Subject
+
+AnyFit = Union[Fit, Fit2D]
+
+SCENE_VERSION = 1
+VERSION = "LPDSSRep.Version"
+DIMENSIONS = "LPDSSRep.Dimensions"
+# The review, or else the verdict. It lets a list of fits be shown without reading every one.
+STATUS = "LPDSSRep.Status"
+INPUT = "LPDSSRep.Input"
+SEGMENT = "LPDSSRep.SegmentID"
+LABELS = "LPDSSRep.Labels"
+PART = "LPDSSRep.Part"
+FINGERPRINT = "LPDSSRep.Fingerprint"
+
+NODE_NAME_ENDING = " fit"
+OUT_OF_DATE = "The input has been edited or moved since this fit was made. Fit it again."
+
+
+@dataclass(frozen=True)
+class StoredFit:
+    """A view of one fit's text node."""
+
+    node: Any
+
+    @property
+    def fit(self) -> Any:
+        """The `Fit` or `Fit2D`; the same object until the text changes."""
+        version = self.node.GetAttribute(VERSION)
+        if version != str(SCENE_VERSION):
+            raise InputError(
+                f"{self.name} was saved by a newer LPDSSRep (scene format {version}). Update the extension."
+            )
+        if self.loaded is None:
+            text = self.node.GetText()
+            self._remember(loads_2d(text) if self.isFlat else loads(text, origin=self.name))
+        return self.loaded
+
+    @property
+    def loaded(self) -> Any:
+        """The fit if it has already been read, or else None."""
+        digest, fit = getattr(self.node, "lpdssrepCache", (None, None))
+        return fit if fit is not None and digest == hash(self.node.GetText()) else None
+
+    @property
+    def name(self) -> str:
+        return str(self.node.GetName() or "").removesuffix(NODE_NAME_ENDING)
+
+    @property
+    def status(self) -> str:
+        """One of "good", "check", "failed", "accepted" and "rejected"."""
+        return self.node.GetAttribute(STATUS) or ""
+
+    @property
+    def isFlat(self) -> bool:
+        return bool(self.node.GetAttribute(DIMENSIONS) == "2")
+
+    @property
+    def subject(self) -> Subject | None:
+        """What was fitted. None if it has been deleted, or if the fit came from a file."""
+        segment, labels, part = (self.node.GetAttribute(name) or "" for name in (SEGMENT, LABELS, PART))
+        subject = Subject(self.node.GetNodeReference(INPUT), segment, parse_label(labels) if labels else None, part)
+        return subject if subject.exists else None
+
+    def isOutOfDate(self) -> bool:
+        """Whether the input's shape or place has changed since. This reads the input's voxels or points."""
+        subject = self.subject
+        try:
+            saved = self.node.GetAttribute(FINGERPRINT) or ""
+            return subject is not None and not sameFingerprint(saved, snapshotOf(subject).fingerprint())
+        except InputError:
+            return True
+
+    def write(self, fit: AnyFit, *, detail: bool = True) -> None:
+        """Without `detail`, the other candidates and the stages are left out, and the text is 20 times smaller."""
+        text = fit.dumps() if isinstance(fit, Fit2D) else dumps(fit, detail=detail)
+        wasModifying = self.node.StartModify()
+        self.node.SetAttribute(VERSION, str(SCENE_VERSION))
+        self.node.SetAttribute(DIMENSIONS, "2" if isinstance(fit, Fit2D) else "3")
+        self.node.SetAttribute(STATUS, getattr(fit, "review", "") or verdictOf(fit).level)
+        self.node.SetText(text)
+        self._remember(fit)
+        self.node.EndModify(wasModifying)
+
+    def _remember(self, fit: AnyFit) -> None:
+        # VTK keeps a Python attribute for as long as the node lives, so every module shares this.
+        self.node.lpdssrepCache = (hash(self.node.GetText()), fit)
+
+
+class FitStore:
+    def __init__(self, scene: Any) -> None:
+        self.scene = scene
+
+    def all(self) -> list[StoredFit]:
+        return [StoredFit(node) for node in nodesOfClass(self.scene, "vtkMRMLTextNode") if isFitNode(node)]
+
+    def find(self, subject: Subject) -> StoredFit | None:
+        return next((stored for stored in self._fitsOf(subject.node) if stored.subject == subject), None)
+
+    def holding(self, fit: AnyFit) -> StoredFit | None:
+        """The entry of this fit, or of the one that it was made from by `choose`, `renumbered` or `replace`."""
+        return next((each for each in self.all() if each.loaded and each.loaded.source is fit.source), None)
+
+    def put(
+        self, fit: AnyFit, subject: Subject | None = None, fingerprint: str = "", *, detail: bool = True
+    ) -> StoredFit:
+        """Store a fit under a name of its own, in place of any earlier fit of the same subject.
+
+        `fingerprint` is that of the snapshot that was fitted, so that an edit made meanwhile is noticed.
+        """
+        stored = self.find(subject) if subject else None
+        name = self._distinctName(fit.name or "unnamed", stored)
+        node = stored.node if stored else slicer.vtkMRMLTextNode()
+        node.SetName(name + NODE_NAME_ENDING)
+        if subject is not None:
+            node.SetNodeReferenceID(INPUT, subject.node.GetID())
+            node.SetAttribute(SEGMENT, subject.segmentId or None)
+            node.SetAttribute(LABELS, ",".join(map(str, subject.labels or ())) or None)
+            node.SetAttribute(PART, subject.part or None)
+            node.SetAttribute(FINGERPRINT, fingerprint)
+        StoredFit(node).write(fit if fit.name == name else replace(fit, name=name), detail=detail)
+        if not stored:
+            self._add(node, SUFFIX_2D if isinstance(fit, Fit2D) else SUFFIX)
+        return StoredFit(node)
+
+    def _add(self, node: Any, suffix: str) -> None:
+        node.SetForceCreateStorageNode(slicer.vtkMRMLTextNode.CreateStorageNodeAlways)
+        self.scene.AddNode(node)
+        node.AddDefaultStorageNode()
+        # A .mrb is written by the storage node alone, without our file writer.
+        node.GetStorageNode().SetSupportedReadFileExtensions([suffix[1:]])
+        node.GetStorageNode().SetSupportedWriteFileExtensions([suffix[1:]])
+
+    def _fitsOf(self, node: Any) -> list[StoredFit]:
+        return [stored for stored in self.all() if stored.node.GetNodeReferenceID(INPUT) == node.GetID()]
+
+    def _distinctName(self, wanted: str, own: StoredFit | None) -> str:
+        """Files are named after fits, and must not overwrite each other."""
+        taken = {name_key(stored.name) for stored in self.all() if stored != own}
+        names = (wanted, *(f"{wanted}_{number}" for number in range(2, len(taken) + 2)))
+        return next(name for name in names if name_key(name) not in taken)
+
+
+def isFitNode(node: Any) -> bool:
+    return node is not None and bool(node.IsA("vtkMRMLTextNode")) and node.GetAttribute(VERSION) is not None
+
+
+def verdictOf(fit: AnyFit) -> Verdict:
+    return Verdict("check" if fit.warnings else "good", fit.warnings) if isinstance(fit, Fit2D) else fit.verdict
