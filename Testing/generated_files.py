@@ -40,7 +40,7 @@ def ellipsoid_mesh(count=600):
     return sphere * RADII + CENTRE, np.where(dot(cross(a, b), c)[:, None] > 0, triangles, triangles[:, ::-1])
 
 
-def write_image(path, values, affine, header=None):
+def write_image(path, values, affine, header=None, compressed=False):
     """`values` is [i, j, k], or [layer, i, j, k]."""
     values = values.astype(np.uint8) if values.dtype == bool else values
     image = SimpleITK.GetImageFromArray(np.ascontiguousarray(values.T), isVector=values.ndim == 4)
@@ -51,7 +51,7 @@ def write_image(path, values, affine, header=None):
     image.SetOrigin(lps[:3, 3].tolist())
     for key, value in (header or {}).items():
         image.SetMetaData(key, str(value))
-    SimpleITK.WriteImage(image, str(path), path.suffix == ".gz")
+    SimpleITK.WriteImage(image, str(path), compressed)
     return path
 
 

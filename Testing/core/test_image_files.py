@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from generated_files import ellipsoid_mask, farthest_apart, write_image
 from lpdssrep.errors import InputError
+from lpdssrep.io.images import read_image
 from lpdssrep.io.inputs import read_surface
 from lpdssrep.surface.labelmap import surface_from_mask
 
@@ -95,7 +96,8 @@ def test_nifti_that_leaves_left_and_right_in_doubt_gets_a_warning(tmp_path):
 def test_nrrd_in_ras_space_lies_in_the_same_place(tmp_path):
     columns = ["({},{},{})".format(*AFFINE[:3, axis]) for axis in range(4)]
     header = (
-        f"NRRD0004\ntype: uchar\ndimension: 3\nspace: right-anterior-superior\nsizes: {' '.join(map(str, MASK.shape))}\n"
+        "NRRD0004\ntype: uchar\ndimension: 3\nspace: right-anterior-superior\n"
+        f"sizes: {' '.join(map(str, MASK.shape))}\n"
         f"space directions: {' '.join(columns[:3])}\nencoding: raw\nspace origin: {columns[3]}\n\n"
     )
     (tmp_path / "a.nrrd").write_bytes(header.encode() + LABELS.tobytes(order="F"))
@@ -151,13 +153,20 @@ def test_a_short_nifti_inside_a_whole_gzip_file_is_refused(tmp_path):
         read_surface(tmp_path / "b.nii.gz")
 
 
-@pytest.mark.parametrize("suffix", [".nii.gz", ".mgz"])
-def test_a_wrong_checksum_is_noticed(tmp_path, suffix):
-    content = bytearray(write_any(tmp_path / f"a{suffix}").read_bytes())
-    content[-6] ^= 1
-    (tmp_path / f"a{suffix}").write_bytes(content)
-    with pytest.raises(InputError, match="damaged"):
-        read_surface(tmp_path / f"a{suffix}")
+@pytest.mark.parametrize("suffix", [".nii.gz", ".mgz", ".nrrd", ".mha"])
+def test_a_changed_byte_among_compressed_voxels_never_gives_other_voxels(tmp_path, suffix):
+    path = tmp_path / f"a{suffix}"
+    content = (write_any(path) if suffix == ".mgz" else write_image(path, LABELS, AFFINE, compressed=True)).read_bytes()
+    refusals = 0
+    for at in range(len(content) - 6, len(content) - 200, -13):
+        path.write_bytes(content[:at] + bytes([content[at] ^ 0x55]) + content[at + 1 :])
+        try:
+            # A run of zeros can be copied from another distance and stay the same.
+            image = read_image(path, suffix)
+            assert np.array_equal(image.layers[0], LABELS)
+        except InputError:
+            refusals += 1
+    assert refusals >= 10
 
 
 def test_an_image_past_the_limit_is_refused_from_its_header(tmp_path):

@@ -118,6 +118,14 @@ def test_a_mesh_past_the_limit_is_refused_from_its_header(tmp_path, name, conten
         read_surface(tmp_path / name)
 
 
+@pytest.mark.parametrize("suffix", [".ply", ".vtk"])
+def test_a_wrong_point_index_in_a_binary_file_is_a_message_and_not_a_crash(tmp_path, suffix):
+    path = write(tmp_path / f"a{suffix}")
+    path.write_bytes(path.read_bytes().rstrip(b"\n")[:-4] + b"\x7f" * 4)
+    with pytest.raises(InputError, match="damaged"):
+        read_surface(path)
+
+
 def test_a_mesh_in_metres_gets_a_warning(tmp_path):
     assert "other units" in read_surface(write(tmp_path / "a.vtk", points=POINTS / 1000)).warnings[0]
 

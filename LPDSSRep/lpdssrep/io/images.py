@@ -16,6 +16,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..surface.limits import check_image_size
 from . import nifti
+from .checksums import check_after_header, check_nifti, unpacked_size
 from .reading import damaged, native_name, opens_natively
 
 FREESURFER_SUFFIXES = (".mgz", ".mgh")
@@ -65,22 +66,29 @@ def _read_with_itk(name: str, suffix: str) -> Image:
     _check_shape(size)
     check_image_size((*size[:3], layer_count) if layer_count > 1 else size[:3])
     header = {key: reader.GetMetaData(key) for key in reader.GetMetaDataKeys() if key.isascii()}
-    if suffix in nifti.NIFTI_SUFFIXES:
-        nifti.check_is_whole(Path(name), header, math.prod(size))
     image = reader.Execute()
     if "complex" in image.GetPixelIDTypeAsString():
         raise InputError("It holds complex numbers, not labels. Give the segmentation.")
+    voxels = SimpleITK.GetArrayViewFromImage(image)
+    if suffix in nifti.NIFTI_SUFFIXES:
+        check_nifti(Path(name), int(float(header["vox_offset"])), math.prod(size) * int(header["bitpix"]) // 8, voxels)
+    elif suffix in (".nrrd", ".mha"):
+        check_after_header(Path(name), suffix, voxels)
     affine = np.eye(4)
     affine[:3, :3] = np.reshape(image.GetDirection(), (image.GetDimension(),) * 2)[:3, :3] * image.GetSpacing()[:3]
     affine[:3, 3] = image.GetOrigin()[:3]
     affine = LPS_TO_RAS @ affine
-    warnings: tuple[str, ...] = ()
+    layers = voxels.reshape(*size[2::-1], layer_count).T
+    return Image(layers, affine, header, _geometry_warnings(Path(name), suffix, header, affine), image)
+
+
+def _geometry_warnings(path: Path, suffix: str, header: Mapping[str, str], affine: Array) -> tuple[str, ...]:
     if suffix in nifti.NIFTI_SUFFIXES:
-        warnings = nifti.geometry_warnings(Path(name), header, affine)
-    elif suffix in (".nrrd", ".nhdr") and "NRRD_space" not in header:
-        warnings = (nifti.UNPLACED + (" Check the voxel size too: it was taken as 1 mm." * _is_unit(affine)),)
-    layers = SimpleITK.GetArrayViewFromImage(image).reshape(*size[2::-1], layer_count).T
-    return Image(layers, affine, header, warnings, image)
+        return nifti.geometry_warnings(path, header, affine)
+    if suffix in (".nrrd", ".nhdr") and "NRRD_space" not in header:
+        spacing = " × ".join(f"{size:g}" for size in np.linalg.norm(affine[:3, :3], axis=0))
+        return (f"{nifti.UNPLACED} Check the voxel size too: it was taken as {spacing} mm.",)
+    return ()
 
 
 def _read_with_nibabel(name: str, suffix: str, what: str) -> Image:
@@ -94,7 +102,7 @@ def _read_with_nibabel(name: str, suffix: str, what: str) -> Image:
         image: Any = nibabel.load(name, mmap=False)
         _check_shape(image.shape)
         check_image_size(image.shape)
-        if nifti.unpacked_size(Path(name)) < math.prod(map(int, image.shape)) * image.get_data_dtype().itemsize:
+        if unpacked_size(Path(name)) < math.prod(map(int, image.shape)) * image.get_data_dtype().itemsize:
             raise damaged(f"a {suffix} image", "it ends before its last voxel")
         values = np.asanyarray(image.dataobj).reshape(1, *image.shape[:3])
     except (InputError, MemoryError, PermissionError):
@@ -113,10 +121,6 @@ def _check_shape(size: tuple[int, ...]) -> None:
         raise InputError("It is a 2D image, and a skeleton needs a 3D label map. Save the whole volume.")
     if (volumes := math.prod(int(count) for count in size[3:])) != 1:
         raise InputError(f"It holds {volumes} volumes, not one label map. Save the one that you want by itself.")
-
-
-def _is_unit(affine: Array) -> bool:
-    return bool(np.allclose(np.linalg.norm(affine[:3, :3], axis=0), 1))
 
 
 def _cause(message: str) -> str:

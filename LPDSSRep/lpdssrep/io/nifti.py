@@ -1,22 +1,18 @@
-"""What ITK passes over in a NIfTI file: a missing end, and two geometries that disagree."""
+"""What ITK passes over in a NIfTI file: its version, a namesake, and two geometries that disagree."""
 
 from __future__ import annotations
 
-import gzip
 import struct
-import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from .reading import CHUNK_BYTES, damaged
+from .checksums import unpacked
 
 NIFTI_SUFFIXES = (".nii.gz", ".nii")
-GZIP_MARK = b"\x1f\x8b"
 # The size of the header, which is its first field and so shows the version and the byte order.
 VERSION_1, VERSION_2 = 348, 540
 QFAC_OFFSET = 76
@@ -27,32 +23,13 @@ UNPLACED = "The file does not say how its axes lie in the body, so left and righ
 
 
 def is_version_2(path: Path) -> bool:
-    with _unpacked(path) as content:
+    with unpacked(path) as content:
         return content.read(4) in (struct.pack("<i", VERSION_2), struct.pack(">i", VERSION_2))
 
 
 def has_namesake(path: Path) -> bool:
     """Asked for a.nii.gz, ITK takes the voxels from a.nii if that lies beside it."""
     return path.suffix == ".gz" and path.with_suffix("").exists()
-
-
-def unpacked_size(path: Path) -> int:
-    """Reading a gzip file to its end also tests its checksum."""
-    with _unpacked(path) as content:
-        return sum(map(len, iter(lambda: content.read(CHUNK_BYTES), b"")))
-
-
-def check_is_whole(path: Path, header: Mapping[str, str], voxels: int) -> None:
-    """ITK takes the missing end of a file for zeros."""
-    needed = int(float(header.get("vox_offset", 0))) + voxels * int(header.get("bitpix", 8)) // 8
-    with path.open("rb") as file:
-        compressed = file.read(2) == GZIP_MARK
-        found = file.seek(-4, 2) + 4
-        # A whole gzip file ends with the length of its content, which spares unpacking it twice.
-        if compressed:
-            found = needed if int.from_bytes(file.read(4), "little") == needed % 2**32 else unpacked_size(path)
-    if found < needed:
-        raise damaged("a NIfTI image", f"{needed - found:,} bytes are missing")
 
 
 def millimetres_per_unit(unit_code: Any) -> float:
@@ -79,16 +56,7 @@ def geometry_warnings(path: Path, header: Mapping[str, str], affine: Array) -> t
 
 def _qfac(path: Path) -> float:
     """The qform's handedness, which ITK does not report."""
-    with _unpacked(path) as content:
+    with unpacked(path) as content:
         start = content.read(VERSION_1)
     order = "<" if start.startswith(struct.pack("<i", VERSION_1)) else ">"
     return -1.0 if struct.unpack_from(f"{order}f", start, QFAC_OFFSET)[0] < 0 else 1.0
-
-
-@contextmanager
-def _unpacked(path: Path) -> Iterator[Any]:
-    with path.open("rb") as file:
-        try:
-            yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP_MARK) else file
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise damaged("a compressed image", str(error)) from error

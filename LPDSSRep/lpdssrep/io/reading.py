@@ -12,8 +12,6 @@ from pathlib import Path
 from ..errors import InputError
 from ..files import PathLike
 
-CHUNK_BYTES = 1 << 22
-
 
 @contextmanager
 def reading(path: PathLike, most_bytes: int | None = None) -> Iterator[Path]:

@@ -9,6 +9,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -65,10 +66,11 @@ def tables_in(file: Path, merit: Callable[[Sequence[Row]], Any]) -> Iterator[Tab
 
 
 def _trial_rows(text: str, separator: str) -> list[Row]:
-    try:
-        return _filled(islice(_records(text, separator), TRIAL_ROWS))
-    except InputError:
-        return []
+    records: list[tuple[int, list[str]]] = []
+    with suppress(InputError):
+        for record in islice(_records(text, separator), TRIAL_ROWS):
+            records.append(record)
+    return _filled(records)
 
 
 def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -101,7 +103,8 @@ def _filled(records: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
     for line, cells in records:
         if line > 4 * MOST_ROWS or len(rows) > MOST_ROWS:
             raise InputError(f"The table has more than {MOST_ROWS:,} rows, which is the limit. Split the study.")
-        if any(trimmed := tuple(map(_trimmed, cells))):
+        trimmed = tuple(map(_trimmed, cells))
+        if any(cell.strip(SEPARATORS) for cell in trimmed):
             rows.append(Row(line, trimmed))
     return rows
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..io.images import DETACHED_SUFFIXES, read_image
-from ..io.reading import CHUNK_BYTES, reading
+from ..io.reading import reading
 from ..io.saved_fit import NewerFitError, load
 from ..model.fit import Fit
 from ..surface.labels import label_values
@@ -22,6 +22,7 @@ from .batch_task import Task
 
 # Hexadecimal digits in each half of a fingerprint.
 DIGITS = 32
+CHUNK_BYTES = 1 << 22
 KEPT_WARNING = (
     "This fit was corrected or reviewed, so it was kept although the settings or the software have changed since. "
     "Delete its file to fit it again."
