@@ -77,6 +77,17 @@ def test_a_corrected_numbering_stands_where_the_shape_leaves_a_choice(rng):
     assert oriented(skeletons, False, settled=np.arange(COUNT) == 0).ways.tolist() == [0, 3] + [0] * (COUNT - 2)
 
 
+def test_a_shared_pose_outweighs_a_weak_preference_but_not_a_file_in_the_wrong_space(rng):
+    half_turn = np.diag([-1.0, -1.0, 1.0, 1.0])
+    skeletons = [skeleton(rng) for _ in range(COUNT)]
+    skeletons[0] = skeleton(rng, lopsided=np.array([-0.2, 1, -0.2, 0]))
+    skeletons[1] = skeletons[1].moved(half_turn).renumbered(reverse=True, swap_sides=True)
+    found = oriented(skeletons, False)
+    assert found.ways.tolist() == [0, 3] + [0] * (COUNT - 2)
+    assert np.flatnonzero(found.doubtful).tolist() == [0]
+    assert np.flatnonzero(found.turns > 90).tolist() == [1]
+
+
 def test_symmetric_shapes_in_random_poses_have_no_pose_to_follow(rng):
     found = oriented([skeleton(rng, lopsided=False).moved(motion(rng)) for _ in range(COUNT)], False)
     assert found.symmetric

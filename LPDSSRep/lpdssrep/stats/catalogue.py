@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import SupportsInt
 
 import numpy as np
 
@@ -18,11 +19,14 @@ STILL = 1e-4
 class Gop:
     """A feature at the tree's `nodes`: a spoke's or frame's own node, or the tips of connections."""
 
-    name: str
+    feature: str
     kind: str
     nodes: tuple[int, ...]
-    section: int
-    position: int
+    section: int | None
+    position: int | None
+
+
+SIZE = Gop("size", "size", (), None, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +93,9 @@ def _curve_length(tree: Tree, nodes: Array) -> Gop:
     return Gop(f"{kind}_s{section}_{'low' if middle < spine else 'high'}", kind, members, section, middle)
 
 
-def _at(tree: Tree, kind: str, node: int) -> Gop:
+def _at(tree: Tree, kind: str, node: SupportsInt) -> Gop:
+    node = int(node)
     section, position, parent = int(tree.section[node]), int(tree.position[node]), tree.parents[node]
     # The ends of a swept spine are not on the grid, and borrow their parents' place.
     is_end = parent >= 0 and (section, position) == (tree.section[parent], tree.position[parent])
-    return Gop(f"{kind}_s{section}_{'end' if is_end else f'p{position}'}", kind, (int(node),), section, position)
+    return Gop(f"{kind}_s{section}_{'end' if is_end else f'p{position}'}", kind, (node,), section, position)

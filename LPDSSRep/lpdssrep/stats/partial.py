@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from .catalogue import Catalogue
+from .catalogue import SIZE, Catalogue
 from .design import Design
 from .effects import effects_of
 from .linear import Hotelling
@@ -72,13 +72,12 @@ def partial_tests(
         p = hotelling.permutation_p(partial_permutations(options, len(tested)), options.seed)[tested]
     else:
         p = hotelling.p()[tested]
-    places = [(g.name, g.kind, g.nodes, g.section, g.position) for g in catalogue.gops]
-    places_with_size = [*places, ("size", "size", (), None, None)]
-    effects, values = effects_of([places_with_size[i][1] for i in tested], tangents[:, tested], design)
+    gops = (*catalogue.gops, SIZE)
+    effects, values = effects_of([gops[index].kind for index in tested], tangents[:, tested], design)
     smallest = {"mm": options.smallest_length, "degrees": options.smallest_angle}
     return tuple(
         PartialTest(
-            *places_with_size[index],
+            **vars(gops[index]),
             **vars(effect),
             p=float(raw),
             q=float(q),

@@ -38,7 +38,8 @@ class Adjustment:
 
 def adjustment_for(members: Sequence[Member], groups: tuple[str, str], options: StudyOptions) -> Adjustment:
     second = np.array([member.group == groups[1] for member in members])
-    matrix, terms, warnings = np.empty((len(members), 0)), [], []
+    matrix, warnings = np.empty((len(members), 0)), []
+    terms: list[str] = []
     for name in options.covariates:
         cells = _cells(members, name)
         is_code = spelling_key(name) in map(spelling_key, options.categorical)

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ..fitting.sweep import NEAR_TIE
 from ..model.fit import Fit
 from ..model.goodness import Goodness
 from ..model.verdict import LEAST_USABLE_COVERAGE
@@ -16,8 +17,6 @@ from ..model.verdict import LEAST_USABLE_COVERAGE
 Choice = tuple[tuple[int, int], str]  # degrees and slicing
 Scores = Mapping[Choice, float]
 
-# Each degree must earn this much mean score, so that near ties go to the lower degrees.
-DEGREE_COST = 0.001
 # A pair may fail for this share of the cohort more than the safest pair does.
 TOLERATED_EXCEPTIONS = 0.05
 # A subject that can't have the pair counts as if its score were this much lower, far more than near ties differ.
@@ -48,9 +47,9 @@ def shared_choice(cohort: Sequence[Scores]) -> Choice:
     table = np.array([[scores.get(choice, np.nan) for choice in choices] for scores in cohort])
     exceptions = np.isnan(table).sum(axis=0)
     means = np.where(np.isnan(table), np.nanmax(table, axis=1, keepdims=True) - EXCEPTION_COST, table).mean(axis=0)
-    merits = means - DEGREE_COST * np.array([sum(degrees) for degrees, _ in choices])
-    eligible = exceptions <= exceptions.min() + TOLERATED_EXCEPTIONS * len(cohort)
-    return choices[int(np.where(eligible, merits, -np.inf).argmax())]
+    means[exceptions > exceptions.min() + TOLERATED_EXCEPTIONS * len(cohort)] = -np.inf
+    tied = np.flatnonzero(means >= means.max() - NEAR_TIE)
+    return choices[min(tied, key=lambda i: (exceptions[i], sum(choices[i][0]), -means[i]))]
 
 
 def nearest_choice(scores: Scores, wanted: Choice) -> Choice:

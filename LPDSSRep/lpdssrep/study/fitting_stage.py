@@ -71,8 +71,8 @@ def _with_exception(entry: Entry, shared: Choice, fitted_here: bool) -> Entry:
 def _judged(entry: Entry) -> Entry:
     if entry.fit is None:
         return entry
-    verdict = entry.fit.verdict
+    verdict, review = entry.fit.verdict, entry.fit.review
     entry = replace(entry, reasons=(*verdict.reasons, *entry.reasons))
-    if verdict.level == "failed" and not entry.fit.review:
+    if verdict.level == "failed" and not review:
         return entry.dropped("failed", "The model does not describe the object. Accept the fit to use it all the same.")
     return entry

@@ -13,6 +13,7 @@ from ..surface.cleanup import counted
 from .entries import Entry
 from .members import listing
 from .orientation import Orientation, flips_of, orient, way_of
+from .quality import MANY
 
 # Beyond this, a skeleton is nearer to lying on its side than to lying like the others.
 ODD_POSE_DEGREES = 45.0
@@ -42,6 +43,11 @@ def numbered_alike(entries: Sequence[Entry], mirror: str) -> Numbering:
             f"Left and right look mixed: {counted(len(others), 'subject')} would match the rest better as a mirror "
             f"image ({listing(others)}), and this spoils every test. "
             + ("Check their sides." if has_sides else "Give the cohort a side column, or use --mirror auto.")
+        )
+    if found.pose is None and found.doubtful.mean() > MANY:
+        warnings.append(
+            f"The numbering of {found.doubtful.sum()} of {len(result)} subjects is a close call, and they share no pose "
+            "that could settle it. Look at their skeletons: one that is the wrong way round spoils every test."
         )
     if found.symmetric and found.pose is not None:
         notes.append(

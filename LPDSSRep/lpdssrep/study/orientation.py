@@ -27,8 +27,10 @@ MOST_ROUNDS = 30
 LEAST_DECILE_OF_MEAN = 0.25
 # Squared Procrustes distance between two numberings of the mean: 2% of the object's size.
 LEAST_ASYMMETRY = 0.02**2
-# A subject's preference below this share of the cohort's is too close to call.
-CLOSE_CALL = 0.1
+# Shares of the cohort's usual preference between two ways. Below the first, a subject's own is too close to call.
+# Below the second it yields to a shared pose; a file with a wrong coordinate system has the usual preference in full.
+CLOSE_CALL = 0.15
+WEAK_PREFERENCE = 0.5
 # Heads in a scanner differ by much less than this, and random poses by much more.
 SHARED_POSE_DEGREES = 35.0
 # Poses agree from −1 to 3. A symmetric shape's mirror image agrees as well as itself, so mirroring must cost something.
@@ -43,7 +45,7 @@ class Orientation:
     ----------
     ways : (n,) changes to the present numbering
     mirrored : (n,) after those changes
-    doubtful : (n,) another way fits nearly as well
+    doubtful : (n,) another way fits nearly as well, and no shared pose confirms this one
     other_hand : (n,) the subject's mirror image would fit clearly better, but was not allowed
     symmetric : the shape leaves a choice between some of the allowed ways
     pose : (3, 3) the usual RAS directions of rising sections, rising positions and up, as columns, where the
@@ -76,33 +78,34 @@ def orient(models: Sequence[Model], mirror: Sequence[bool | None], settled: Sequ
     mirror : whether each shall end up mirrored; None lets its shape decide
     settled : its numbering stands wherever the shape leaves a choice
     """
-    matcher = _Matcher(models)
-    everyone = np.arange(len(models))
+    matcher, everyone = _Matcher(models), np.arange(len(models))
     wanted = np.array([-1 if flag is None else int(flag) for flag in mirror])[:, None]
     allowed = (wanted < 0) | (matcher.mirrored == wanted)
     # Matching freely first keeps a mixed cohort's mean from blurring, and shows who is the other hand.
-    free_ways, misfits = matcher.matched()
-    tied = _ties(misfits[everyone[:, None], free_ways[:, None] ^ WAYS], matcher.asymmetries(free_ways))
-    # The mean may be numbered in any way. Take the one that respects the sides and leaves most subjects as they are.
-    respected = allowed[everyone[:, None], free_ways[:, None] ^ WAYS].sum(axis=0) * ~MIRRORS[tied].any()
-    kept = np.isin(free_ways[:, None] ^ WAYS, tied).sum(axis=0)
-    convention = np.lexsort((WAYS, -kept, -respected))[0]
-    misfits = misfits[:, WAYS ^ convention]
-    ways = np.where(allowed, misfits, np.inf).argmin(axis=1)
+    best, misfits = matcher.matched()
+    tied = _ties(_leads(misfits, best), matcher.asymmetries(best))
+    handed = not MIRRORS[tied].any()
+    misfits = misfits[:, WAYS ^ _convention(best, allowed, tied, handed)]
+    # What sets tied ways apart is noise, and must not sway the choice between the others.
+    pooled = misfits[:, WAYS[:, None] ^ tied].min(axis=2)
+    best = pooled.argmin(axis=1)
+    usual = np.median(_leads(pooled, best), axis=0)
+    ways = np.lexsort((misfits, np.where(allowed, pooled, np.inf)))[:, 0]
+    changes, leads = ways[:, None] ^ WAYS, pooled - pooled[everyone, ways][:, None]
+    is_tied = np.isin(changes, tied)
 
-    choices = allowed & np.isin(ways[:, None] ^ WAYS, tied)
-    by_pose, pose, turns = _by_pose(matcher.poses(), choices, ways, np.asarray(settled, dtype=bool))
+    costs = np.where(allowed & (leads <= WEAK_PREFERENCE * usual[changes]), 0, np.inf)
+    costs += MIRRORING_COST * (MIRRORS[changes] if handed else MIRRORS)
+    by_pose, pose, turns = _by_pose(matcher.poses(), costs, np.asarray(settled, dtype=bool))
     shared = bool(np.median(turns) < SHARED_POSE_DEGREES)
-    lead = np.where(allowed & ~choices, misfits, np.inf).min(axis=1) - misfits[everyone, ways]
-    free_lead = np.where(np.isin(misfits.argmin(axis=1)[:, None] ^ WAYS, tied), np.inf, misfits).min(axis=1)
-    usual_lead = np.median(free_lead - misfits.min(axis=1))
     final = by_pose if shared else ways
+    close_call = (allowed & (leads < CLOSE_CALL * usual[changes]) & ~is_tied).any(axis=1)
     return Orientation(
         ways=final,
         mirrored=matcher.mirrored[everyone, final],
-        doubtful=(lead < CLOSE_CALL * usual_lead) & np.isfinite(lead),
-        other_hand=(misfits[everyone, ways] - misfits.min(axis=1) > CLOSE_CALL * usual_lead) & ~MIRRORS[tied].any(),
-        symmetric=bool((choices.sum(axis=1) > 1).any()),
+        doubtful=~is_tied[everyone, final] if shared else close_call,
+        other_hand=-leads[everyone, best] > CLOSE_CALL * usual[ways ^ best],
+        symmetric=bool(((allowed & is_tied).sum(axis=1) > 1).any()),
         pose=pose if shared else None,
         turns=turns,
     )
@@ -119,7 +122,8 @@ class _Matcher:
         self._points = points / np.sqrt((points**2).sum(axis=(1, 2), keepdims=True))
         index = np.zeros(self._places.shape, dtype=int)
         index[self._places] = np.arange(self._places.sum())
-        self._orders = np.array([np.flip(index, np.flatnonzero(way >> np.arange(3) & 1))[self._places] for way in WAYS])
+        flipped = (np.flip(index, tuple(np.flatnonzero(way >> np.arange(3) & 1).tolist())) for way in WAYS)
+        self._orders = np.array([order[self._places] for order in flipped])
         self.mirrored = np.array([model.mirrored for model in models])[:, None] ^ MIRRORS
 
     def matched(self) -> tuple[Array, Array]:
@@ -175,23 +179,33 @@ def _nearest_orthogonal(matrices: Array, reflect: Array | bool) -> Array:
     return left @ right
 
 
-def _ties(misfits: Array, asymmetries: Array) -> Array:
-    """The changes that the cohort's shape can't tell from none. `misfits` (n, 8) start from each subject's best way."""
-    leads = misfits - misfits[:, :1]
+def _leads(misfits: Array, ways: Array) -> Array:
+    """(n, 8) how much worse each subject fits after each change to its way."""
+    changed = np.take_along_axis(misfits, ways[:, None] ^ WAYS, axis=1)
+    return changed - changed[:, :1]
+
+
+def _ties(leads: Array, asymmetries: Array) -> Array:
+    """The changes that the cohort's shape can't tell from none, and all their combinations."""
     unclear = np.percentile(leads, 10, axis=0, method="lower") < LEAST_DECILE_OF_MEAN * leads.mean(axis=0)
     tied = np.flatnonzero(unclear | (asymmetries < LEAST_ASYMMETRY) | (WAYS == 0))
     return np.unique(tied[:, None, None] ^ tied[:, None] ^ tied)
 
 
-def _by_pose(poses: Array, choices: Array, ways: Array, settled: Array) -> tuple[Array, Array, Array]:
-    """Among its choices, each subject's way whose pose is nearest the usual one; that pose; and the angles to it."""
+def _convention(best: Array, allowed: Array, tied: Array, handed: bool) -> int:
+    """The mean may be numbered in any way. This one respects the sides, and leaves most subjects as they are."""
+    ways = best[:, None] ^ WAYS
+    respected = np.take_along_axis(allowed, ways, axis=1).sum(axis=0) * handed
+    return int(np.lexsort((WAYS, -np.isin(ways, tied).sum(axis=0), -respected))[0])
+
+
+def _by_pose(poses: Array, costs: Array, settled: Array) -> tuple[Array, Array, Array]:
+    """Each subject's way whose pose, less its cost, is nearest the usual one; that pose; and the angles to it."""
     everyone = np.arange(len(poses))
-    choices = np.where((settled & choices[:, 0])[:, None], WAYS == 0, choices)
-    costs = np.where(choices, MIRRORING_COST * MIRRORS, np.inf)
-    ways = np.where(choices[:, 0], 0, ways)
+    costs = np.where((settled & np.isfinite(costs[:, 0]))[:, None] & (WAYS > 0), np.inf, costs)
     # The subject that agrees best with the rest starts the mean, which a sum of opposite poses could not.
-    usual = poses[everyone, ways]
-    pose = usual[np.einsum("nij,ij->n", usual, usual.sum(axis=0)).argmax()]
+    present = poses[everyone, costs.argmin(axis=1)]
+    pose = present[np.einsum("nij,ij->n", present, present.sum(axis=0)).argmax()]
     for _ in range(MOST_ROUNDS):
         agreements = np.einsum("nkij,ij->nk", poses, pose)
         ways = (agreements - costs).argmax(axis=1)

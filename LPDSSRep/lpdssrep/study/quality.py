@@ -25,8 +25,8 @@ from .options import StudyOptions
 
 # Below this, Hotelling's test leans heavily on normal errors.
 SMALL_GROUP = 10
-# The share of subjects off the cohort's degrees from which it is a matter for the whole study.
-MANY_EXCEPTIONS = 0.1
+# The share of subjects from which a doubt about them is a doubt about the whole study.
+MANY = 0.1
 # At these ratios a pooled test at the 5% level rejects about 8% of true nulls.
 UNEQUAL_VARIANCES = 1.5
 UNEQUAL_COUNTS = 1.5
@@ -125,8 +125,13 @@ def cohort_warnings(entries: Sequence[Entry], sample: Sample, second: Array, sha
     if t_test(mirrored.astype(float), Design(second)).p < IMBALANCE:
         yield "Left and right are spread unevenly over the groups, so a difference of sides would pass for theirs."
     fits = [entry.fit for entry in used if entry.fit]
+    if (doubted := sum(bool(fit.verdict.reasons and not fit.review) for fit in fits)) > MANY * len(fits):
+        yield (
+            f"{doubted} of {len(fits)} fits are in doubt, so their features may not describe the objects or correspond. "
+            "Read the reasons and look at the fits before you trust a local finding."
+        )
     exceptions = sum(choice_of(fit) != shared for fit in fits)
-    if shared and exceptions > MANY_EXCEPTIONS * len(fits):
+    if shared and exceptions > MANY * len(fits):
         yield (
             f"The fits differ in their degrees: only {len(fits) - exceptions} of {len(fits)} have {shared[0]}. This "
             "blurs the correspondence, and may make or hide local findings. Saved fits can't be changed, so list "

@@ -104,7 +104,7 @@ def _draw_skeleton(ax: Any, result: StudyResult, nodes: Array, rows: Sequence[Pa
     tree = result.tree
     connections = np.stack([nodes[tree.parents], nodes], axis=1)
     ax.fill(*nodes[crest_order(tree)].T, facecolor=SHEET, edgecolor=FAINT, linewidth=0.8)
-    ax.add_collection(LineCollection(connections[tree.children], colors=FAINT, linewidths=0.6))
+    ax.add_collection(LineCollection(list(connections[tree.children]), colors=FAINT, linewidths=0.6))
     lines, dots = [], []
     for row in sorted(rows, key=lambda row: -row.relative):
         colour, share = TURNED if row.percent is None else MORE if row.effect > 0 else LESS, row.relative / largest

@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cohorts import as_fit, skeleton, two_groups
+
+import lpdssrep
+from lpdssrep.stats.catalogue import catalogue_of
+from lpdssrep.stats.classification import BASELINE, fold_values
+from lpdssrep.stats.options import StatisticsOptions
+from lpdssrep.stats.sample import Sample
+
+pytest.importorskip("sklearn")
+
+
+def scores(fits, groups, **options):
+    return {row.method: row for row in lpdssrep.compare(fits, groups, permutations=19, **options).classification}
+
+
+def test_a_large_bump_is_classified_and_the_baseline_names_the_larger_group():
+    rows = scores(*two_groups((20, 12), bump=3))
+    assert list(rows) == ["KNN", "linear SVM", "radial SVM", "naive Bayes", BASELINE]
+    assert rows["linear SVM"].kappa > 0.9
+    assert rows["naive Bayes"].kappa > 0.9
+    assert replace(rows[BASELINE], method="") == type(rows[BASELINE])("", 20 / 32, 0, 0, 1, 10)
+    for row in rows.values():
+        assert row.accuracy == pytest.approx((12 * row.sensitivity + 20 * row.specificity) / 32)
+
+
+def test_groups_that_differ_only_by_age_are_classified_by_chance_once_it_is_adjusted_for():
+    rng, groups = np.random.default_rng(0), ["A", "B"] * 30
+    ages = rng.normal(0, 1, 60) + 2.5 * (np.array(groups) == "B")
+    fits = [as_fit(skeleton(rng, bump=0.5 * age + 1)) for age in ages]
+    assert scores(fits, groups)["linear SVM"].kappa > 0.5
+    assert max(row.kappa for row in scores(fits, groups, covariates={"age": ages}).values()) < 0.3
+
+
+@pytest.mark.parametrize("method", ["tangent", "pns"])
+def test_nothing_is_learned_from_the_test_fold(method):
+    fits, others = two_groups()[0], two_groups(bump=4, seed=1, noise=0.2)[0]
+    train, ages = np.arange(18), np.random.default_rng(0).normal(size=(24, 1))
+    values = []
+    for cohort, shift in ((fits, 0), ([*fits[:19], *others[19:]], 50)):
+        sample = Sample.of([fit.features for fit in cohort])
+        catalogue, covariates = catalogue_of(sample, evenly_spaced=True), ages + shift * (np.arange(24) > 18)[:, None]
+        values.append(fold_values(sample, catalogue, covariates, train, StatisticsOptions(euclideanization=method)))
+    assert values[0][:19] == pytest.approx(values[1][:19])
+    assert values[0][19:] != pytest.approx(values[1][19:])
+
+
+def test_small_groups_get_as_many_folds_as_they_have_subjects():
+    assert {row.folds for row in scores(*two_groups((3, 3))).values()} == {3}
