@@ -62,7 +62,7 @@ def _elements(header: bytes) -> dict[bytes, _Element]:
     for keyword, *words in filter(None, map(bytes.split, header.splitlines()[1:])):
         if keyword == b"element" and words[1].isdigit():
             elements[words[0]] = _Element(int(words[1]))
-        elif keyword == b"property":
+        elif keyword == b"property" and len(words) == (4 if words[0] == b"list" else 2):
             length_code = TYPE_CODES[words[1]] if words[0] == b"list" else ""
             [*elements.values()][-1].properties.append(_Property(words[-1], TYPE_CODES[words[-2]], length_code))
         elif keyword not in (b"comment", b"obj_info"):

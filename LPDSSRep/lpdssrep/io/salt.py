@@ -55,6 +55,7 @@ def write_salt_study(
         if len(levels) == 2:
             tables[module] = ([], zip(files, codes))
         else:
+            (folder / f"{module}.csv").unlink(missing_ok=True)
             log.warning(f"{module} compares two groups, and there are {len(levels)}, so it gets no table.")
     written += [write_csv(folder / f"{module}.csv", *table, marked=False) for module, table in tables.items()]
     return [*written, write_csv(folder / "groups.csv", ["code", "group"], enumerate(levels))]
@@ -94,7 +95,7 @@ def _design(groups: Sequence[str], covariates: Mapping[str, Sequence[str]]) -> l
         else:
             log.warning(f"MFSDA's table leaves out {name!r}: it has gaps, one value only, or too many kinds of text.")
     # MFSDA splits its header at every comma, and names files after the columns.
-    names = numbered(["file", *(re.sub(r"\W+", "_", name) for name, _ in columns)])[1:]
+    names = numbered(["file", *(re.sub(r"\W+", "_", name).strip("_") for name, _ in columns)])[1:]
     return [(name, values) for name, (_, values) in zip(names, columns)]
 
 
