@@ -114,7 +114,10 @@ class LPDSSRepLogic:
         return plotProfile(self._scene, _checked(fit), fit.name)
 
     def export(self, fits: AnyFit | Sequence[AnyFit], kind: str, folder: PathLike) -> list[Any]:
-        """Write fits as `lpdssrep export --to KIND` does, or, with the kind "fit", as `lpdssrep fit` does."""
+        """Write fits into a folder, and return the paths.
+
+        `kind` is one of `lpdssrep export --to`; or "fit", for saved fits; or "table", which adds their fits.csv.
+        """
         chosen = [_checked(fit) for fit in (fits if isinstance(fits, (list, tuple)) else [fits])]
         return exportFits([exportable(fit, self._store.holding(fit)) for fit in chosen], kind, folder)
 

@@ -47,6 +47,8 @@ def registerSample(name: str, load: Callable[[], Any], thumbnail: Path, **downlo
 
 
 def registerSamples() -> None:
+    if not hasattr(slicer.modules, "sampledata"):
+        return
     for name in GENERATED:
         thumbnail = ICONS / f"LPDSSRepSample{name.title().replace(' ', '')}.png"
         registerSample(f"Generated {name}", partial(_loadGenerated, name), thumbnail)

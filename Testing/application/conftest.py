@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from application.launcher import INSIDE, MODULE_FOLDERS, RunningSlicer, slicer_or_skip
+from application.cmake_lists import MODULE_FOLDERS
+from application.launcher import INSIDE, RunningSlicer, slicer_or_skip
 
 RUNNING = pytest.StashKey[RunningSlicer]()
 

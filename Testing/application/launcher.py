@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
+from application.cmake_lists import ROOT
+
 INSIDE = Path(__file__).resolve().parent / "inside"
-MODULE_FOLDERS = [path.parent for path in sorted(ROOT.glob("LPDSSRep*/LPDSSRep*.py"))]
 # Only so that a hang ends; no test measures time.
 PATIENCE_SECONDS = 400
 

@@ -12,6 +12,7 @@ from LPDSSRepLib.scene.drawing import Drawing, drawnModels
 from LPDSSRepLib.scene.pieces import DEFAULT_LAYERS, LAYERS
 from LPDSSRepLib.scene.presenter import Presenter
 from LPDSSRepLib.scene.samples import addSegmentation
+from LPDSSRepLib.scene.selection import parameterNode
 from scene.scenes import disc_in_one_slice, drawing_of, model_named, node_classes, points_of
 
 QUICK = {"degrees": (4, 4)}
@@ -78,6 +79,7 @@ def test_a_fit_saved_without_its_stages_shows_the_rest(scene, logic, ellipsoid, 
 
 def test_refitting_redraws_in_place_and_removing_leaves_nothing(scene, logic):
     node, tree = logic.loadSample("hippocampus"), scene.GetSubjectHierarchyNode()
+    parameterNode(scene)
     before, items = node_classes(scene), tree.GetNumberOfItems()
     logic.show(logic.fit(node, **QUICK), ["planes"])
     shown = node_classes(scene)

@@ -121,7 +121,7 @@ def test_an_exported_fit_that_is_out_of_date_says_so_and_is_no_longer_accepted(l
     node = logic.loadSample("hippocampus")
     fit = store_for(node, replace(made, review="accepted")).fit
     erase_a_voxel(node)
-    saved, table = logic.export(fit, "fit", tmp_path)
+    saved, table = logic.export(fit, "table", tmp_path)
     assert (lpdssrep.load(saved).warnings, lpdssrep.load(saved).review) == ((OUT_OF_DATE,), "")
     (row,) = csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())
     assert (row["status"], row["reasons"]) == ("check", OUT_OF_DATE)

@@ -22,7 +22,7 @@ from lpdssrep.study.batch_table import write_fits_csv
 from lpdssrep.study.batch_task import Outcome
 
 HALVES = ("left", "right")
-EXPORT_KINDS = ("fit", *KINDS)
+EXPORT_KINDS = ("fit", *KINDS, "table")
 FITS_TABLE = "fits.csv"
 
 
@@ -59,22 +59,22 @@ def divideObject(
 
 
 def exportFits(fits: Sequence[Any], kind: str, folder: PathLike, progress: Progress | None = None) -> list[Path]:
-    """Write each fit as one of `EXPORT_KINDS`. Saved fits get their table too."""
+    """Write each fit as one of `EXPORT_KINDS`. A "table" is the saved fits and their fits.csv."""
     if kind not in EXPORT_KINDS:
         raise InputError(f"A fit can be exported as {', '.join(EXPORT_KINDS)}, not as {kind!r}.")
-    if kind != "fit" and (flat := [fit.name for fit in fits if isinstance(fit, Fit2D)]):
+    if kind in KINDS and (flat := [fit.name for fit in fits if isinstance(fit, Fit2D)]):
         raise InputError(f"{flat[0]} is a 2D fit, which has no {kind}. Save it as a fit instead.")
     check_distinct_files([fit.name for fit in fits])
     written = []
     for done, fit in enumerate(fits):
         if progress:
             progress(done / len(fits), "Writing")
-        if kind == "fit":
+        if kind not in KINDS:
             suffix = SUFFIX_2D if isinstance(fit, Fit2D) else SUFFIX
             written.append(fit.save(Path(folder) / f"{file_stem(fit.name)}{suffix}"))
         else:
             written += export(fit, kind, folder)
-    if kind == "fit" and (outcomes := [Outcome(fit.name, fit) for fit in fits if isinstance(fit, Fit)]):
+    if kind == "table" and (outcomes := [Outcome(fit.name, fit) for fit in fits if isinstance(fit, Fit)]):
         written.append(write_fits_csv(Path(folder) / FITS_TABLE, outcomes))
     return written
 

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from lpdssrep import Fit2D, InputError
+from lpdssrep import Fit, Fit2D, InputError
 from lpdssrep.model.stages import Stages
 
 from .drawing import LAYER, OWNER, Drawing, drawnModels, removeFromTree, removeModels
 from .pieces import DEFAULT_LAYERS, LAYERS, RIVALS, fitPieces, stagePieces
 from .profile import plotProfile, profileChart, removeProfile
+from .selection import Selection, candidateKey
 from .spotlight import spotlight
 from .store import INPUT, AnyFit, FitStore, StoredFit, isFitNode
 from .subjects import Subject
@@ -20,6 +21,7 @@ from .views import lookAt
 
 # On the input node, while its trial division is drawn.
 TRIAL = "LPDSSRep.Trial"
+STALE_MARK = " (out of date)"
 
 
 class Presenter:
@@ -33,32 +35,40 @@ class Presenter:
         *,
         keepOthers: bool = False,
         moveCamera: bool = True,
-        instead: AnyFit | None = None,
-        remark: str = "",
+        preview: Fit | None = None,
     ) -> None:
-        """Draw a stored fit, or another candidate `instead`. By default, the layers that were visible stay so."""
-        fit = instead or stored.fit
-        visible = checkedLayers(self._visibleLayers(stored) if layers is None else layers)
-        pieces, title = fitPieces(fit), f"{stored.name} ({remark})" if remark else stored.name
-        if layers is None and not visible & {piece.layer for piece in pieces}:
-            visible = set(DEFAULT_LAYERS)
+        """Draw a stored fit, or a `preview` of another candidate. By default, the visible layers stay the same."""
+        fit, selection = preview or stored.fit, Selection(self._scene)
+        visible = self._visibleLayers(stored) if layers is None else layers
+        previewed = selection.current if selection.preview else None
         self._clear(keep=[each.node for each in FitStore(self._scene).all() if keepOthers or each == stored])
-        Drawing(stored.node).draw(f"{title} skeleton" if not remark else title, pieces, visible)
-        self._fadeInputs()
-        if profileChart(self._scene) is not None:
-            plotProfile(self._scene, fit, title)
+        selection.follow(stored, stored.subject, candidateKey(preview) if preview else "")
+        if previewed is not None and previewed != stored:
+            self.redraw(previewed)
+        self._draw(stored, fit, visible, "preview, not kept" if preview else "")
         if moveCamera:
             self.lookAt(fit)
 
     def redraw(self, stored: StoredFit) -> None:
         """Bring the fit's drawing up to date, if it has one."""
+        selection = Selection(self._scene)
+        if stored == selection.current:
+            selection.preview = ""
         if Drawing(stored.node).models():
-            self.show(stored, keepOthers=True, moveCamera=False)
+            self._draw(stored, stored.fit, self._visibleLayers(stored))
+
+    def _draw(self, stored: StoredFit, fit: AnyFit, visible: Collection[str], remark: str = "") -> None:
+        title = f"{stored.name} ({remark})" if remark else stored.name
+        Drawing(stored.node).draw(f"Skeleton of {title}", fitPieces(fit), visible)
+        self._fadeInputs()
+        if profileChart(self._scene) is not None and stored == Selection(self._scene).current:
+            plotProfile(self._scene, fit, title)
 
     def showDivision(self, subject: Subject, stages: Stages) -> None:
         again = subject.node.GetAttribute(TRIAL) == subject.name and bool(Drawing(subject.node).models())
         self._clear(keep=[subject.node])
         subject.node.SetAttribute(TRIAL, subject.name)
+        Selection(self._scene).follow(None, subject)
         title = f"{subject.name} (division with delta {stages.delta:.2g})"
         Drawing(subject.node).draw(title, stagePieces(stages), {"division", "cvs"})
         self._fadeInputs()
@@ -94,15 +104,22 @@ class Presenter:
             for rival in rivals:
                 drawing.setVisible(rival, False)
 
+    def markOutOfDate(self, stored: StoredFit, outOfDate: bool) -> None:
+        """In the name of the drawing's folder, for those who look in the Data module."""
+        tree, folder = self._scene.GetSubjectHierarchyNode(), Drawing(stored.node).folder
+        if folder and tree.GetItemName(folder).endswith(STALE_MARK) != outOfDate:
+            tree.SetItemName(folder, tree.GetItemName(folder).removesuffix(STALE_MARK) + STALE_MARK * outOfDate)
+
     def remove(self, stored: StoredFit) -> None:
         removeFromTree(stored.node)
+        removeProfile(self._scene)
         self.tidy()
 
     def tidy(self) -> None:
         """Remove what deleted fits have left behind."""
         self._clear(keep=self._owners())
         self._fadeInputs()
-        if not any(map(isFitNode, self._owners())):
+        if not FitStore(self._scene).all():
             removeProfile(self._scene)
 
     def _models(self) -> list[Any]:

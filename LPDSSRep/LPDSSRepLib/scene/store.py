@@ -5,6 +5,8 @@ The attributes and the reference below are saved in users' scenes, so later vers
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Union
 
@@ -94,6 +96,13 @@ class StoredFit:
         except InputError:
             return True
 
+    def holdsUsersWork(self) -> bool:
+        """Whether replacing the fit would lose a review or a correction."""
+        try:
+            return not self.isFlat and bool(self.fit.review or self.fit.corrected)
+        except InputError:
+            return False
+
     def write(self, fit: AnyFit, *, detail: bool = True) -> None:
         """Without `detail`, the other candidates and the stages are left out, and the text is 20 times smaller."""
         text = fit.dumps() if isinstance(fit, Fit2D) else dumps(fit, detail=detail)
@@ -166,6 +175,11 @@ class FitStore:
 
 def isFitNode(node: Any) -> bool:
     return node is not None and bool(node.IsA("vtkMRMLTextNode")) and node.GetAttribute(VERSION) is not None
+
+
+def inNameOrder(fits: Iterable[StoredFit]) -> list[StoredFit]:
+    """Case 2 comes before case 10."""
+    return sorted(fits, key=lambda each: re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name_key(each.name)))
 
 
 def verdictOf(fit: AnyFit) -> Verdict:

@@ -97,22 +97,33 @@ def labelsIn(volumeNode: Any) -> list[int]:
     return sorted({round(value) for value in distinct[np.isfinite(distinct)][:MOST_LABELS].tolist()} - {0})
 
 
-def _segmentId(node: Any, wanted: str | None) -> str:
+def segmentNamed(node: Any, wanted: str) -> str:
+    """The ID of the one segment with this name. Letter case and outer spaces count only to tell two apart."""
     names = segmentNames(node)
-    if not names:
-        raise InputError(f"{node.GetName()} has no segments. Make one in the Segment Editor first.")
-    choices = ", ".join(map(repr, names.values()))
-    if wanted is None:
-        if len(names) > 1:
-            raise InputError(f"{node.GetName()} has {len(names)} segments. Choose one: {choices}.")
-        return next(iter(names))
-    if wanted in names:
-        return wanted
     matches = [key for key, name in names.items() if name == wanted] or [
         key for key, name in names.items() if name.strip().casefold() == str(wanted).strip().casefold()
     ]
     if not matches:
-        raise InputError(f"{node.GetName()} has no segment named {wanted!r}. Choose from: {choices}.")
+        raise InputError(f"{node.GetName()} has no segment named {wanted!r}. Choose from: {_listed(names)}.")
     if len(matches) > 1:
         raise InputError(f"{node.GetName()} has {len(matches)} segments named {wanted!r}. Rename one, or give its ID.")
     return matches[0]
+
+
+def _segmentId(node: Any, wanted: str | None) -> str:
+    names = segmentNames(node)
+    if not names:
+        raise InputError(f"{node.GetName()} has no segments. Make one in the Segment Editor first.")
+    if wanted is None:
+        if len(names) > 1:
+            raise InputError(f"{node.GetName()} has {len(names)} segments. Choose one: {_listed(names)}.")
+        return next(iter(names))
+    if wanted not in names:
+        return segmentNamed(node, wanted)
+    if names[wanted] != wanted and wanted in names.values():
+        raise InputError(f"{wanted!r} is the ID of one segment and the name of another. Rename the latter.")
+    return wanted
+
+
+def _listed(names: dict[str, str]) -> str:
+    return ", ".join(map(repr, names.values())) or "(none)"

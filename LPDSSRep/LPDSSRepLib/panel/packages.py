@@ -1,0 +1,23 @@
+"""Python packages that Slicer does not bundle."""
+
+from __future__ import annotations
+
+import importlib.util
+
+import slicer
+from slicer.i18n import tr as _
+
+from .widgets import confirm
+
+
+def ensurePackage(module: str, requirement: str, feature: str) -> bool:
+    """Whether `module` can be imported, after offering to install it."""
+    if importlib.util.find_spec(module) is None:
+        question = _("{feature} needs the Python package {requirement}. Download and install it into Slicer now?")
+        # In testing mode Slicer says yes to every question, and tests must not install anything.
+        if slicer.app.testingEnabled() or not confirm(question.format(feature=feature, requirement=requirement)):
+            return False
+        with slicer.util.WaitCursor():
+            slicer.util.pip_install(requirement)
+        importlib.invalidate_caches()
+    return importlib.util.find_spec(module) is not None

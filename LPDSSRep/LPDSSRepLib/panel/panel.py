@@ -1,0 +1,143 @@
+"""The whole panel: its sections, kept in step with the scene."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import qt
+import slicer
+import vtk
+
+from ..scene.nodes import isA
+from .advanced import AdvancedSection
+from .correcting import CorrectingSection
+from .exporting import ExportSection
+from .fitting import FittingSection
+from .inputs import InputSection
+from .layers import LayerSection
+from .parameters import Parameters
+from .review import ReviewSection
+from .session import Session
+from .sweep import SweepSection
+
+# A brush stroke or a dragged transform sends a burst of events, which this gathers into one refresh.
+REFRESH_DELAY_MS = 100
+MODIFIED = vtk.vtkCommand.ModifiedEvent
+
+
+class Panel:
+    def __init__(self, uiPath: str) -> None:
+        self.widget = slicer.util.loadUI(uiPath)
+        self.ui = slicer.util.childWidgetVariables(self.widget)
+        self.session = Session(self.ui, self.refresh)
+        self._entered = self._refreshing = False
+        self._guiTag: int | None = None
+        self._watched: dict[tuple[Any, int], int] = {}
+        self._timer = qt.QTimer()
+        self._timer.singleShot, self._timer.interval = True, REFRESH_DELAY_MS
+        self._timer.connect("timeout()", self.refresh)
+
+        session, scene = self.session, slicer.mrmlScene
+        self._fitting, self._layers = FittingSection(session), LayerSection(session)
+        self._sections: list[Any] = [InputSection(session), self._fitting, ReviewSection(session), self._layers]
+        self._sections += [SweepSection(session), CorrectingSection(session, self._fitting.start)]
+        self._sections += [ExportSection(session), AdvancedSection(session)]
+        self._sceneTags = [
+            scene.AddObserver(scene.StartCloseEvent, self._onSceneClosing),
+            scene.AddObserver(scene.EndCloseEvent, lambda *event: self._connectParameters()),
+            *(
+                scene.AddObserver(event, self._refreshSoon)
+                for event in (scene.NodeAddedEvent, scene.NodeRemovedEvent, scene.EndBatchProcessEvent)
+            ),
+        ]
+        session.tell("")
+        self._connectParameters()
+
+    def enter(self) -> None:
+        self._entered = True
+        self.session.work.runner.warmUp()
+        self.refresh()
+
+    def exit(self) -> None:
+        """Fits go on in the background, but an idle worker gives its memory back."""
+        self.session.endPreview()
+        self._entered = False
+        if not self.session.work.busy:
+            self.session.work.runner.close()
+
+    def cleanup(self) -> None:
+        self._entered = False
+        self._timer.stop()
+        self._onSceneClosing()
+        self.session.work.runner.close()
+        for tag in self._sceneTags:
+            slicer.mrmlScene.RemoveObserver(tag)
+
+    def refresh(self) -> None:
+        if self._refreshing or self.session.parameters is None or slicer.mrmlScene.IsBatchProcessing():
+            return
+        self._refreshing = True
+        try:
+            self.session.presenter.tidy()
+            for section in self._sections:
+                section.refresh()
+            self._fitTabsToPage()
+            self._watch(self._eventsOfInterest())
+            self._timer.stop()
+        finally:
+            self._refreshing = False
+
+    def _refreshSoon(self, *event: Any) -> None:
+        if self._entered:
+            self._timer.start()
+
+    def _fitTabsToPage(self) -> None:
+        """Qt would make every page as tall as the tallest, and push Advanced off a laptop's screen."""
+        tabs = self.ui.tabs
+        for index in range(tabs.count):
+            tall = qt.QSizePolicy.Preferred if index == tabs.currentIndex else qt.QSizePolicy.Ignored
+            tabs.widget(index).setSizePolicy(qt.QSizePolicy.Preferred, tall)
+
+    def _eventsOfInterest(self) -> set[tuple[Any, int]]:
+        selection, drawing = self.session.selection, self._layers.drawing()
+        node, vertices = selection.input, selection.vertices
+        wanted = {(each, MODIFIED) for each in (selection.node, selection.fitNode, node) if each is not None}
+        wanted |= {(model, model.DisplayModifiedEvent) for model in (drawing.models() if drawing else ())}
+        if node is not None:
+            wanted |= {(node, event) for event in (node.TransformModifiedEvent, *_shapeEvents(node))}
+        if vertices is not None:
+            events = (
+                vertices.PointPositionDefinedEvent,
+                vertices.PointPositionUndefinedEvent,
+                vertices.PointRemovedEvent,
+            )
+            wanted |= {(vertices, event) for event in events}
+        return wanted
+
+    def _watch(self, wanted: set[tuple[Any, int]]) -> None:
+        for node, event in set(self._watched) - wanted:
+            node.RemoveObserver(self._watched.pop((node, event)))
+        for node, event in wanted - set(self._watched):
+            self._watched[node, event] = node.AddObserver(event, self._refreshSoon)
+
+    def _connectParameters(self) -> None:
+        if self.session.parameters is None:
+            self.session.parameters = Parameters(self.session.selection.node)  # type: ignore[call-arg]
+            self._guiTag = self.session.parameters.connectGui(self.ui)
+        self._refreshSoon()
+
+    def _onSceneClosing(self, *event: Any) -> None:
+        self.session.work.abandon()
+        self.session.tell("")
+        self._fitting.listFailures([])
+        self._watch(set())
+        if self.session.parameters is not None:
+            self.session.parameters.disconnectGui(self._guiTag)
+            self.session.parameters = None
+
+
+def _shapeEvents(node: Any) -> tuple[int, ...]:
+    if isA(node, "vtkMRMLSegmentationNode"):
+        events = slicer.vtkSegmentation
+        return events.SourceRepresentationModified, events.SegmentAdded, events.SegmentRemoved, events.SegmentModified
+    return (node.MeshModifiedEvent,) if isA(node, "vtkMRMLModelNode") else (node.ImageDataModifiedEvent,)

@@ -1,0 +1,48 @@
+"""The Advanced settings, kept in the module's parameter node under these names."""
+
+from typing import Annotated
+
+from slicer.parameterNodeWrapper import Choice, WithinRange, parameterNodeWrapper
+
+from lpdssrep.model import settings
+from lpdssrep.model.settings import CHOICES, Settings
+
+DEFAULTS = Settings()
+Degree = Annotated[int, WithinRange(1, settings.HIGHEST_DEGREE)]
+
+
+@parameterNodeWrapper
+class Parameters:
+    delta: Annotated[float, WithinRange(*settings.DELTA_LIMITS)] = DEFAULTS.delta
+    sections: Annotated[int, WithinRange(*settings.SECTION_LIMITS)] = DEFAULTS.sections
+    veinFrames: Annotated[int, WithinRange(*settings.VEIN_FRAME_LIMITS)] = DEFAULTS.vein_frames
+    lowestDegree: Degree = DEFAULTS.degree_range[0]
+    highestDegree: Degree = DEFAULTS.degree_range[1]
+    fixDegrees: bool = False
+    sheetDegree: Degree = 4
+    spineDegree: Degree = 4
+    score: Annotated[str, Choice(CHOICES["score"])] = DEFAULTS.score
+    fixSmoothing: bool = False
+    smoothing: Annotated[float, WithinRange(*settings.SMOOTHING_LIMITS_MM)] = 1.0
+    method: Annotated[str, Choice(CHOICES["method"])] = DEFAULTS.method
+    slicing: Annotated[str, Choice(CHOICES["slicing"])] = DEFAULTS.slicing
+    flattening: Annotated[str, Choice(CHOICES["flattening"])] = DEFAULTS.flattening
+    keepOthers: bool = False
+
+
+def settingsOf(parameters: Parameters) -> Settings:
+    """Raises `InputError` if they contradict each other."""
+    return Settings(
+        delta=parameters.delta,
+        sections=parameters.sections,
+        vein_frames=parameters.veinFrames,
+        degrees=(parameters.sheetDegree, parameters.spineDegree) if parameters.fixDegrees else None,
+        degree_range=(
+            DEFAULTS.degree_range if parameters.fixDegrees else (parameters.lowestDegree, parameters.highestDegree)
+        ),
+        score=parameters.score,
+        smoothing=parameters.smoothing if parameters.fixSmoothing else None,
+        method=parameters.method,
+        slicing=parameters.slicing,
+        flattening=parameters.flattening,
+    )

@@ -1,0 +1,31 @@
+"""Saved fits in Slicer's Add Data and Save dialogs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lpdssrep import load, load_2d
+from lpdssrep.files import write_text
+from lpdssrep.io.names import bare_name
+from lpdssrep.model.fit_2d import SUFFIX_2D
+
+from .scene.presenter import Presenter
+from .scene.store import FitStore
+
+
+def readFit(scene: Any, path: str) -> Any:
+    """Add the fit to the scene, show it, and return its node."""
+    fit = load_2d(path) if path.lower().endswith(SUFFIX_2D) else load(path)
+    stored = FitStore(scene).put(replace(fit, name=fit.name or bare_name(path)))
+    stored.node.GetStorageNode().SetFileName(str(Path(path).absolute()))
+    Presenter(scene).show(stored)
+    return stored.node
+
+
+def writeFit(node: Any, path: str) -> Any:
+    """A scene that is saved as .mrml reads the file back through the storage node."""
+    write_text(path, node.GetText())
+    node.GetStorageNode().SetFileName(path)
+    return node
