@@ -114,6 +114,12 @@ def test_what_had_to_be_guessed_is_said(folder, caplog):
     assert "'Contrôle' is taken to be 'contrôle'" in caplog.text
 
 
+def test_a_group_typed_in_several_ways_is_one_group(folder):
+    groups = ["pd", "pd", "PD.", "ｐｄ", "1", "1", "1.0", "1.1", "1.10"]
+    subjects = read(folder, "".join(f"{n}.nii,{group}\n" for n, group in enumerate(groups)))
+    assert [subject.group for subject in subjects] == ["pd"] * 4 + ["1"] * 3 + ["1.1", "1.10"]
+
+
 def test_subjects_without_ids_are_told_apart_by_folder_and_by_label(folder):
     subjects = read(folder, 'path,group,label\n1/aseg.mgz,A,17\n1/aseg.mgz,A,53.0\n2/aseg.mgz,B,"2, 1"\n')
     assert [(s.id, s.label) for s in subjects] == [("1_aseg_17", (17,)), ("1_aseg_53", (53,)), ("2_aseg", (1, 2))]
@@ -128,7 +134,7 @@ def test_subjects_without_ids_are_told_apart_by_folder_and_by_label(folder):
         (";", ["1,5", "2.5"], ["1.5", "2.5"]),
         (",", ["1,234,567", "1,234"], ["1234567", "1234"]),
         (",", ["1,234", "2,5"], ["1.234", "2.5"]),
-        (",", ["1.234", "007"], ["1.234", "007"]),
+        (",", ["1.234", "007", "６１．５"], ["1.234", "007", "61.5"]),
         (",", ["3,4", "e3,e4"], ["3,4", "e3,e4"]),
     ],
 )

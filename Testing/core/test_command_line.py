@@ -18,6 +18,10 @@ def _in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def run(line):
+    return main(line.split())
+
+
 def column(path, name):
     return [row[name] for row in csv.DictReader(path.read_text("utf-8-sig").splitlines())]
 
@@ -27,14 +31,14 @@ def test_fit_does_all_it_can_and_a_second_call_goes_on_from_there(tmp_path, caps
     for subject in ("01", "02", "03"):
         (tmp_path / subject).mkdir()
         write_image(tmp_path / subject / "aseg.nrrd", mask & (subject != "02"), affine)
-    call = "-o out --label 1 --degrees 2,3 --sections 7 --jobs 1".split()
-    assert main(["fit", "*/aseg.nrrd", "01/aseg.nrrd", *call]) == 1
+    call = "-o out --label 1 --degrees 2,3 --sections 7 --jobs 1"
+    assert run(f"fit */aseg.nrrd 01/aseg.nrrd {call}") == 1
     shown = capsys.readouterr()
     assert "failed: 02_aseg: " in shown.err
     assert shown.out.startswith("2 good, 0 to check, 1 failed.")
     assert column(tmp_path / "out/fits.csv", "status") == ["good", "failed", "good"]
     assert lpdssrep.load("out/03_aseg.lpdssrep.json").settings == Settings(degrees=(2, 3), sections=7)
-    assert main(["fit", "0[13]/aseg.nrrd", *call]) == 0
+    assert run(f"fit 0[13]/aseg.nrrd {call}") == 0
     assert "(2 from an earlier run)" in capsys.readouterr().out
 
 
@@ -68,7 +72,7 @@ def test_every_setting_has_an_option():
     ],
 )
 def test_a_wrong_call_exits_with_2_and_writes_nothing(tmp_path, capsys, call, message):
-    assert main(call.split()) == 2
+    assert run(call) == 2
     assert message in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
 
@@ -76,7 +80,7 @@ def test_a_wrong_call_exits_with_2_and_writes_nothing(tmp_path, capsys, call, me
 def test_export_goes_on_past_a_damaged_fit_and_repeats_a_fits_doubts(tmp_path, capsys):
     ellipsoid_fit("old name", warnings=("A \x1b[2Jdoubt.",)).save("fits/a.lpdssrep.json")
     (tmp_path / "fits/b.lpdssrep.json").write_text("{")
-    assert main("export fits --to boundary -o out".split()) == 1
+    assert run("export fits --to boundary -o out") == 1
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["a.boundary.vtk"]
     shown = capsys.readouterr().err
     assert "b.lpdssrep.json: It is damaged" in shown
@@ -87,10 +91,10 @@ def test_export_takes_groups_from_a_cohort_and_names_who_is_left_out(tmp_path, c
     for name in "abcd":
         ellipsoid_fit(name, review="rejected" if name == "c" else "").save(f"study/fits/{name}.lpdssrep.json")
     (tmp_path / "cohort.csv").write_text("path,group,age\nb.nii,B,70\nA.nii,A,60\nc.nii,A,1\ne.nii,B,2\n")
-    assert main("export study --to features --cohort cohort.csv -o out".split()) == 1
+    assert run("export study --to features --cohort cohort.csv -o out") == 1
     assert column(tmp_path / "out/features.csv", "age") == ["70", "60", "1"]
     assert "failed: e: The cohort lists it" in capsys.readouterr().err
-    assert main("export study --to salt --cohort cohort.csv -o out".split()) == 1
+    assert run("export study --to salt --cohort cohort.csv -o out") == 1
     assert column(tmp_path / "out/ShapeVariationAnalyzer.csv", "Group") == ["1", "0"]
     assert "failed: c: It is left out. A reviewer rejected" in capsys.readouterr().err
 
@@ -102,7 +106,7 @@ def test_export_warns_exactly_when_points_do_not_correspond(capsys, turned):
     for name in "abcd":
         flip = turned and name == "c"
         ellipsoid_fit(name, skeleton).renumbered(reverse=flip, swap_sides=flip).save(f"{name}.lpdssrep.json")
-    assert main("export *.json --to particles -o out".split()) == 0
+    assert run("export *.json --to particles -o out") == 0
     assert ("mirror images (c)" in capsys.readouterr().err) == turned
 
 
@@ -113,6 +117,6 @@ def test_the_package_runs_as_a_module_with_only_what_slicer_bundles():
         "runpy.run_module('lpdssrep', run_name='__main__')"
     )
     done = subprocess.run(
-        [sys.executable, "-c", program, *"fit a.nii -o out".split()], capture_output=True, check=False
+        [sys.executable, "-c", program, "fit", "a.nii", "-o", "out"], capture_output=True, check=False
     )
     assert (done.returncode, done.stdout[:28]) == (1, b"0 good, 0 to check, 1 failed")

@@ -147,6 +147,17 @@ def test_a_file_cut_short_is_refused_by_name(tmp_path, suffix, kept):
         read_surface(path)
 
 
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize("suffix", [".nhdr", ".mhd"])
+def test_detached_voxels_cut_short_are_refused(tmp_path, suffix, compressed):
+    header = write_image(tmp_path / f"a{suffix}", LABELS, AFFINE, compressed=compressed)
+    assert is_the_object(read_surface(header))
+    (voxels,) = set(tmp_path.iterdir()) - {header}
+    voxels.write_bytes(voxels.read_bytes()[:-3])
+    with pytest.raises(InputError, match="damaged, cut short"):
+        read_surface(header)
+
+
 def test_a_short_nifti_inside_a_whole_gzip_file_is_refused(tmp_path):
     (tmp_path / "b.nii.gz").write_bytes(gzip.compress(write_any(tmp_path / "a.nii").read_bytes()[:-5000]))
     with pytest.raises(InputError, match="damaged, cut short"):

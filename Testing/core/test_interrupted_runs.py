@@ -9,7 +9,7 @@ from generated_files import RADII, ellipsoid_mesh
 from lpdssrep.cli import main
 from lpdssrep.io.mesh_writer import write_mesh
 
-QUICK = "--degrees 2,2 --sections 5 --vein-frames 1 --jobs 1 --permutations 99 --no-classification".split()
+QUICK = ["--degrees=2,2", "--sections=5", "--vein-frames=1", "--jobs=1"]
 
 
 def test_a_study_that_is_killed_and_then_meets_a_full_disk_corrupts_nothing_and_completes(
@@ -22,7 +22,7 @@ def test_a_study_that_is_killed_and_then_meets_a_full_disk_corrupts_nothing_and_
         )
     (tmp_path / "cohort.csv").write_text("".join(f"{n}.vtk,{n % 2}\n" for n in range(8)))
     out = tmp_path / "out"
-    call = ["study", str(tmp_path / "cohort.csv"), "-o", str(out), *QUICK]
+    call = ["study", str(tmp_path / "cohort.csv"), "-o", str(out), *QUICK, "--permutations=99", "--no-classification"]
 
     def whole_fits():
         paths = [path for path in out.rglob("*.lpdssrep.json") if not path.name.startswith(".")]
@@ -63,6 +63,6 @@ def test_a_full_disk_stops_a_batch_at_once_instead_of_failing_each_subject(tmp_p
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(os, "fsync", fsync_with_room_for_a_probe)
-    assert main(["fit", *paths, "-o", str(tmp_path / "out"), *QUICK[:8]]) == 1
+    assert main(["fit", *paths, "-o", str(tmp_path / "out"), *QUICK]) == 1
     assert "the disk has room" in capsys.readouterr().err
     assert (len(attempts), list((tmp_path / "out").iterdir())) == (1, [])

@@ -54,7 +54,8 @@ def test_stages_come_back_on_their_own():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_fit_saved_again_by_an_editor_is_read(tmp_path, encoding):
-    (tmp_path / "a.json").write_bytes(json.dumps(json.loads(TEXT), indent=1, ensure_ascii=False).encode(encoding))
+    document = {**json.loads(TEXT, parse_int=float), "source": FIT.source}
+    (tmp_path / "a.json").write_bytes(json.dumps(document, indent=1, ensure_ascii=False).encode(encoding))
     assert dumps(load(tmp_path / "a.json"), detail=True) == TEXT
 
 
@@ -83,6 +84,8 @@ def test_a_newer_fit_says_so_and_an_unknown_key_does_no_harm():
         (changed(up_tips=FIT.skeleton.up_tips[2:].tolist()), "up_tips is not an array"),
         (changed(up_tips=FIT.skeleton.tails.tolist()), "has no length"),
         (changed(frames=(-FIT.skeleton.frames).tolist()), "not rotations"),
+        (changed(slicing="Normal"), "slicing is not one of"),
+        (TEXT.replace('"coverage"', '"cover"'), "coverage is missing"),
         (changed(mirrored=False), "mirror flag contradicts"),
         (changed(goodness={**FIT.goodness.as_dict(), "coverage": 95}), "goodness.coverage is not"),
         (changed(settings={"sections": 8}), "sections must be odd"),

@@ -6,6 +6,7 @@ Where the voxels as read have the file's checksum, all is well. Only otherwise i
 from __future__ import annotations
 
 import gzip
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -20,8 +21,6 @@ GZIP_MARK = b"\x1f\x8b"
 PIECE_BYTES = 1 << 17
 # A segmentation's header has about 1 kB for each segment.
 MOST_HEADER_BYTES = 1 << 22
-NRRD_HEADER = re.compile(rb"(.*?)\n\r?\n", re.DOTALL)
-META_HEADER = re.compile(rb"(.*?)ElementDataFile\s*=\s*LOCAL\r?\n", re.DOTALL | re.IGNORECASE)
 
 
 @contextmanager
@@ -48,14 +47,35 @@ def check_nifti(path: Path, offset: int, stored_bytes: int, voxels: Array) -> No
         raise damaged("a NIfTI image", f"{missing:,} bytes are missing")
 
 
-def check_after_header(path: Path, suffix: str, voxels: Array) -> None:
-    """For the `voxels` that were read from behind the text header of a .nrrd or .mha file."""
+def check_nrrd(path: Path, voxels: Array) -> None:
+    header = _start_of(path)
+    end = re.search(rb"\n\r?\n|\Z", header)
+    if end and re.search(rb"(?im)^encoding:\s*gz", header[: end.end()]):
+        named = re.search(rb"(?im)^data ?file: *(.*?)\r?$", header[: end.end()])
+        file, start = (path.parent / os.fsdecode(named[1]), 0) if named else (path, end.end())
+        if file.is_file() and not _ends_gzip(file, voxels):
+            unpacked_size(file, start)
+
+
+def check_meta_image(path: Path, voxels: Array) -> None:
+    header = _start_of(path)
+    named = re.search(rb"(?m)^ElementDataFile\s*=\s*(.*?)\s*?(\n|\Z)", header)
+    if named is None:
+        return
+    file, start = (path, named.end()) if named[1].upper() == b"LOCAL" else (path.parent / os.fsdecode(named[1]), 0)
+    # A list or a pattern of slice files is left to ITK, and so are voxels written as text.
+    if not file.is_file() or re.search(rb"(?im)^BinaryData\s*=\s*[f0]", header[: named.end()]):
+        return
+    if re.search(rb"(?im)^CompressedData\s*=\s*[t1]", header[: named.end()]):
+        if not _ends_zlib(file, voxels):
+            _unpack_zlib(file, start)
+    elif (missing := start + voxels.nbytes - file.stat().st_size) > 0:
+        raise damaged("a MetaImage", f"{missing:,} bytes are missing")
+
+
+def _start_of(path: Path) -> bytes:
     with path.open("rb") as file:
-        header = (NRRD_HEADER if suffix == ".nrrd" else META_HEADER).match(file.read(MOST_HEADER_BYTES))
-    if header and re.search(rb"(?im)^encoding:\s*gz", header[1]) and not _ends_gzip(path, voxels):
-        unpacked_size(path, header.end())
-    elif header and re.search(rb"(?im)^CompressedData\s*=\s*[t1]", header[1]) and not _ends_zlib(path, voxels):
-        _unpack_zlib(path, header.end())
+        return file.read(MOST_HEADER_BYTES)
 
 
 def _ends_gzip(path: Path, voxels: Array, before: bytes = b"") -> bool:
@@ -68,7 +88,7 @@ def _ends_zlib(path: Path, voxels: Array) -> bool:
 
 def _last_bytes(path: Path, count: int) -> bytes:
     with path.open("rb") as file:
-        file.seek(-count, 2)
+        file.seek(max(file.seek(0, 2) - count, 0))
         return file.read()
 
 

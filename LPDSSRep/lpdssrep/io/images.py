@@ -16,13 +16,15 @@ from ..arrays import Array
 from ..errors import InputError
 from ..surface.limits import check_image_size
 from . import nifti
-from .checksums import check_after_header, check_nifti, unpacked_size
+from .checksums import check_meta_image, check_nifti, check_nrrd, unpacked_size
 from .reading import damaged, native_name, opens_natively
 
+NRRD_SUFFIXES = (".nrrd", ".nhdr")
+META_SUFFIXES = (".mha", ".mhd")
 FREESURFER_SUFFIXES = (".mgz", ".mgh")
 # Their voxels are in another file.
 DETACHED_SUFFIXES = (".nhdr", ".mhd")
-IMAGE_SUFFIXES = (*nifti.NIFTI_SUFFIXES, ".nrrd", ".mha", *DETACHED_SUFFIXES, *FREESURFER_SUFFIXES)
+IMAGE_SUFFIXES = (*nifti.NIFTI_SUFFIXES, *NRRD_SUFFIXES, *META_SUFFIXES, *FREESURFER_SUFFIXES)
 LPS_TO_RAS = np.diag([-1.0, -1.0, 1.0, 1.0])
 
 
@@ -72,8 +74,10 @@ def _read_with_itk(name: str, suffix: str) -> Image:
     voxels = SimpleITK.GetArrayViewFromImage(image)
     if suffix in nifti.NIFTI_SUFFIXES:
         check_nifti(Path(name), int(float(header["vox_offset"])), math.prod(size) * int(header["bitpix"]) // 8, voxels)
-    elif suffix in (".nrrd", ".mha"):
-        check_after_header(Path(name), suffix, voxels)
+    elif suffix in NRRD_SUFFIXES:
+        check_nrrd(Path(name), voxels)
+    elif suffix in META_SUFFIXES:
+        check_meta_image(Path(name), voxels)
     affine = np.eye(4)
     affine[:3, :3] = np.reshape(image.GetDirection(), (image.GetDimension(),) * 2)[:3, :3] * image.GetSpacing()[:3]
     affine[:3, 3] = image.GetOrigin()[:3]
@@ -85,7 +89,7 @@ def _read_with_itk(name: str, suffix: str) -> Image:
 def _geometry_warnings(path: Path, suffix: str, header: Mapping[str, str], affine: Array) -> tuple[str, ...]:
     if suffix in nifti.NIFTI_SUFFIXES:
         return nifti.geometry_warnings(path, header, affine)
-    if suffix in (".nrrd", ".nhdr") and "NRRD_space" not in header:
+    if suffix in NRRD_SUFFIXES and "NRRD_space" not in header:
         spacing = " × ".join(f"{size:g}" for size in np.linalg.norm(affine[:3, :3], axis=0))
         return (f"{nifti.UNPLACED} Check the voxel size too: it was taken as {spacing} mm.",)
     return ()

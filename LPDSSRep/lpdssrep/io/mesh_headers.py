@@ -27,10 +27,16 @@ def is_vtk_image(path: Path) -> bool:
 
 
 def check_mesh_file(path: Path, suffix: str) -> None:
-    checks = {".vtk": _check_vtk, ".vtp": _check_vtp, ".stl": _check_stl, ".ply": check_ply}
-    if suffix in checks:
-        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-            checks[suffix](content)
+    checks = {".vtk": _check_vtk, ".vtp": _check_vtp, ".stl": _check_stl, ".ply": check_ply, ".obj": _check_obj}
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        checks[suffix](content)
+
+
+def _check_obj(content: Any) -> None:
+    check_mesh_size(triangles=sum(1 for _ in re.finditer(rb"\nf[ \t]", content)))
+    # Some versions of VTK read a coordinate that they can't parse as 0.
+    if wrong := re.search(rb"(?m)^v[ \t](?![ \t]*(?:[-+]?[\d.]+(?:[eE][-+]?\d+)?(?:\s+|\Z)){3})[^\r\n]{0,60}", content):
+        raise damaged("an .obj mesh", f"{wrong[0].decode(errors='replace')!r} is not a point")
 
 
 def _check_vtk(content: Any) -> None:

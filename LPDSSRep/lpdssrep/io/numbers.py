@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "?"])
 OTHER_MARK = {".": ",", ",": "."}
 SPACERS = " '’\u00a0\u202f"
+PLAIN_SIGNS = str.maketrans("−－．０１２３４５６７８９", "--.0123456789")
 NUMBER_WITH = {
     decimal: re.compile(
         rf"[+-]?(?=\D?\d)(\d*|[1-9]\d{{0,2}}([{thousands}{SPACERS}]\d{{3}})+)([{decimal}]\d*)?([eE][+-]?\d+)?", re.ASCII
@@ -53,7 +54,7 @@ def _decimal_mark(cell: str, own_marks: set[str], table_marks: set[str]) -> str:
 
 def _readings(cell: str) -> dict[str, str]:
     """The number that the cell is under each decimal mark, where it is one."""
-    cell = cell.replace("−", "-")
+    cell = cell.translate(PLAIN_SIGNS)
     return {
         decimal: re.sub(f"[{OTHER_MARK[decimal]}{SPACERS}]", "", cell).replace(",", ".")
         for decimal, pattern in NUMBER_WITH.items()

@@ -15,7 +15,7 @@ from ..files import PathLike
 from ..model.document import FORMAT_VERSION, STAGE_ARRAYS
 from ..model.fit import Candidate, Fit
 from ..model.goodness import Goodness
-from ..model.settings import HIGHEST_DEGREE, SECTION_LIMITS, VEIN_FRAME_LIMITS, Settings
+from ..model.settings import CHOICES, HIGHEST_DEGREE, SECTION_LIMITS, VEIN_FRAME_LIMITS, Settings
 from ..model.skeleton import Skeleton
 from ..model.stages import Stages
 from ..version import __version__
@@ -31,6 +31,7 @@ MOST_STAGE_ROWS = 4_000_000
 # Allows for a file whose numbers another program has rounded to six digits.
 ROUNDING = 1e-4
 REVIEWS = ("", "accepted", "rejected")
+SLICINGS = tuple(choice for choice in CHOICES["slicing"] if choice != "both")
 
 
 class NewerFitError(InputError):
@@ -69,12 +70,16 @@ def _blaming(origin: str) -> Iterator[None]:
         raise InputError(
             f"{origin}: It is damaged, or not a saved fit ({error}). Copy it again, or fit the object again."
         ) from None
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
 
 
 def _fit(document: Fields) -> Fit:
     version = document.number("format_version", 1)
     if version > FORMAT_VERSION:
         raise NewerFitError(f"format {version:g}")
+    if document.values.get("dimensions") == 2:
+        raise InputError("It is the fit of a 2D object, which has no sheet. Read it as plain JSON.")
     document.text("coordinate_system", ["RAS"])
     settings = _settings(document.child("settings"))
     skeleton = _chosen_skeleton(document)
@@ -86,8 +91,8 @@ def _fit(document: Fields) -> Fit:
         degrees=_degrees(document),
         goodness=_goodness(document.child("goodness")),
         volume=document.number("volume"),
-        slicing=document.text("slicing"),
-        flattening=document.text("flattening"),
+        slicing=document.text("slicing", SLICINGS),
+        flattening=document.text("flattening", CHOICES["flattening"]),
         delta=document.number("delta"),
         candidates=tuple(_candidate(candidate, skeleton) for candidate in candidates),
         settings=settings,
@@ -106,9 +111,16 @@ def _settings(saved: Fields) -> Settings:
     if unknown := sorted(set(saved.values) - {field.name for field in dataclasses.fields(Settings)}):
         raise NewerFitError(f"with the setting {unknown[0]!r}")
     try:
-        return Settings(**saved.values)
+        return Settings(**{name: _whole_as_int(value) for name, value in saved.values.items()})
     except InputError as error:
         raise DamagedError(f"among its settings, {str(error).rstrip('.')}") from None
+
+
+def _whole_as_int(value: Any) -> Any:
+    """JSON does not tell 21 from 21.0, and MATLAB and R write the second."""
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else _whole_as_int(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _degrees(saved: Fields) -> tuple[int, int]:
@@ -162,7 +174,7 @@ def _candidate(saved: Fields, chosen: Skeleton) -> Candidate:
         skeleton = _skeleton(sheet, lambda key, shape: arrays.packed_array(key, "<f8", shape), chosen.mirrored)
     return Candidate(
         degrees=_degrees(saved),
-        slicing=saved.text("slicing"),
+        slicing=saved.text("slicing", SLICINGS),
         goodness=_goodness(saved.child("goodness")) if saved.has("goodness") else None,
         problem=saved.text("problem"),
         irregularity=saved.number("irregularity"),

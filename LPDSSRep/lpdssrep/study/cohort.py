@@ -19,6 +19,7 @@ from ..io.names import name_key, numbered, subject_names
 from ..io.numbers import with_decimal_points
 from ..io.reading import reading
 from ..io.table_reader import MOST_TABLE_BYTES, Row, Table, tables_in
+from ..io.tables import NUMBER
 from ..surface.labels import parse_label
 from .cohort_layout import NEEDS_HEADER, Layout, file_columns, layout_of, merit
 
@@ -173,14 +174,19 @@ def _ids_from_files(subjects: list[Subject]) -> list[str]:
 
 
 def _spelled_alike(groups: list[str], file: Path) -> list[str]:
-    """Groups that differ only in letter case or spaces take their commonest spelling."""
+    """Groups that differ only in how they were typed take their commonest spelling."""
     commonest: dict[str, str] = {}
     spelling = {}
     for group, _ in Counter(groups).most_common():
-        spelling[group] = commonest.setdefault(name_key(" ".join(group.split())), group)
+        spelling[group] = commonest.setdefault(_group_key(group), group)
         if spelling[group] != group:
             log.warning(f"{file}: The group {group!r} is taken to be {spelling[group]!r}.")
     return [spelling[group] for group in groups]
+
+
+def _group_key(group: str) -> str:
+    plain = " ".join(unicodedata.normalize("NFKC", group).split()).casefold().rstrip(".")
+    return repr(float(plain)) if NUMBER.fullmatch(plain) and float(plain).is_integer() else plain
 
 
 def _covariates(layout: Layout, table: Table, file: Path) -> dict[str, list[str]]:
