@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cohorts import as_fit, skeleton, two_groups
 
 import lpdssrep
+from cohorts import as_fit, skeleton, two_groups
 from lpdssrep.stats.catalogue import catalogue_of
 from lpdssrep.stats.classification import BASELINE, fold_values
 from lpdssrep.stats.options import StatisticsOptions

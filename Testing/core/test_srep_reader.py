@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pytest
-from cohorts import motion, two_groups
 from hypothesis import given
 from hypothesis import strategies as st
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
 import lpdssrep
+from cohorts import motion, two_groups
 from lpdssrep import InputError
 from lpdssrep.arrays import length, transformed, unit
 from lpdssrep.cli import main

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cohorts import BUMP_AT, as_fit, motion, skeleton, two_groups
 from scipy import stats
 
 import lpdssrep
+from cohorts import BUMP_AT, as_fit, motion, skeleton, two_groups
 from lpdssrep import FitError, InputError, Member, StudyOptions
 from lpdssrep.model.features import MIRROR, features_of
 from lpdssrep.model.goodness import Goodness

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cohorts import GOOD, two_groups
 
 import lpdssrep
+from cohorts import GOOD, two_groups
 from lpdssrep.model.fit import Candidate
 from lpdssrep.model.settings import Settings
 from lpdssrep.study.batch import Outcome
@@ -15,9 +15,9 @@ from lpdssrep.study.fitting_stage import fitted
 LOW, MIDDLE, HIGH = (((d, d), "normal") for d in (2, 3, 5))
 
 
-def test_the_cohorts_pair_is_the_best_on_average_and_near_ties_go_low():
-    assert shared_choice([{LOW: 0.7, HIGH: 0.8}, {LOW: 0.75, HIGH: 0.7}]) == HIGH
-    assert shared_choice([{LOW: 0.7, HIGH: 0.701}] * 2) == LOW
+def test_the_cohorts_pair_is_the_best_on_average_but_higher_degrees_must_earn_their_place():
+    assert shared_choice([{LOW: 0.6, MIDDLE: 0.8}, {LOW: 0.75, MIDDLE: 0.7}]) == MIDDLE
+    assert shared_choice([{LOW: 0.64, MIDDLE: 0.73, HIGH: 0.76}] * 2) == MIDDLE
 
 
 def test_the_cohorts_pair_must_be_valid_for_nearly_all():
@@ -32,7 +32,7 @@ def swept(fit, invalid=(), keep_skeletons=False):
     candidates = tuple(
         Candidate(
             (d, d),
-            goodness=replace(GOOD, strict_tidiness=0.9 + 0.01 * d),
+            goodness=replace(GOOD, strict_tidiness=0.5 + 0.1 * d),
             problem="Sections cross." * (d in invalid),
             skeleton=fit.skeleton if keep_skeletons else None,
         )

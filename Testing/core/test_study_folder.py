@@ -13,10 +13,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from cohorts import two_groups
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 import lpdssrep
+from cohorts import two_groups
 from lpdssrep import InputError, Member, StudyOptions
 from lpdssrep.io.meshes import read_mesh
 

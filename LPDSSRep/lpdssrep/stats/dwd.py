@@ -86,9 +86,8 @@ def dwd_scores(span: Span, design: Design, orders: Array) -> tuple[Array, Array]
         if solved.all():
             break
         if solved.any():
-            open_rows, current, ahead, age, multipliers = (
-                values[~solved] for values in (open_rows, current, ahead, age, multipliers)
-            )
+            open_rows = open_rows[~solved]
+            current, ahead, age, multipliers = (values[~solved] for values in (current, ahead, age, multipliers))
             problem = _Shuffled(span.points, design, orders[open_rows])
     return scores * span.distance, converged
 

@@ -43,11 +43,8 @@ class StatisticsOptions:
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}.")
         for name, (least, most) in LIMITS.items():
             value, whole = getattr(self, name), isinstance(least, int)
-            if (
-                isinstance(value, bool)
-                or not isinstance(value, Integral if whole else Real)
-                or not least <= value <= most
-            ):
+            is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+            if not (is_number and least <= value <= most):
                 kind = "a whole number" if whole else "a number"
                 raise InputError(f"{name} must be {kind} from {least:,} to {most:,}, not {value!r}.")
             object.__setattr__(self, name, type(least)(value))

@@ -32,7 +32,7 @@ class PartialTest:
     low, high, percent : for lengths, the effect's 95% confidence interval, and its share of the first group's mean
     relative : the effect on one scale for all kinds: the absolute log ratio of a length, or radians
     p, q, bonferroni : raw, and adjusted by Benjamini-Hochberg and by Bonferroni
-    finding : q is within the false discovery rate, and the effect is at least the smallest of interest
+    finding : p is within alpha, q within the false discovery rate, and the effect is at least the smallest of interest
     values : (subjects,) lengths, or angles from the pooled mean along the difference; not adjusted for covariates
     """
 
@@ -82,7 +82,7 @@ def partial_tests(
             p=float(raw),
             q=float(q),
             bonferroni=float(strict),
-            finding=bool(q <= options.fdr and abs(effect.effect) >= smallest[effect.unit]),
+            finding=bool(raw <= options.alpha and q <= options.fdr and abs(effect.effect) >= smallest[effect.unit]),
             values=column,
         )
         for index, effect, raw, q, strict, column in zip(

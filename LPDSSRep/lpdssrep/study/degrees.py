@@ -1,6 +1,8 @@
 """One pair of polynomial degrees for a whole cohort, chosen blind to the groups.
 
 The best candidates of a sweep are nearly tied, so each subject's own best is partly chance, and would add noise.
+Scores also creep up with the degrees long after the fit is good, as the sheet starts to follow every bump. Such a
+sheet turns a local change of thickness into waves in the frames far around it, so a study wants the stiffest that fits.
 """
 
 from __future__ import annotations
@@ -9,7 +11,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..fitting.sweep import NEAR_TIE
 from ..model.fit import Fit
 from ..model.goodness import Goodness
 from ..model.verdict import LEAST_USABLE_COVERAGE
@@ -17,6 +18,9 @@ from ..model.verdict import LEAST_USABLE_COVERAGE
 Choice = tuple[tuple[int, int], str]  # degrees and slicing
 Scores = Mapping[Choice, float]
 
+# The mean score that each polynomial coefficient must earn. On hippocampi, those that follow the object's bending
+# earn about 0.02 each, and those that follow its bumps about 0.001.
+COEFFICIENT_COST = 0.004
 # A pair may fail for this share of the cohort more than the safest pair does.
 TOLERATED_EXCEPTIONS = 0.05
 # A subject that can't have the pair counts as if its score were this much lower, far more than near ties differ.
@@ -42,14 +46,14 @@ def open_choices(fit: Fit, score: str, can_refit: bool) -> Scores:
 
 
 def shared_choice(cohort: Sequence[Scores]) -> Choice:
-    """Among the pairs that nearly everyone can have, the best on average; near ties go to the lower degrees."""
+    """Among the pairs that nearly everyone can have, the best on average after the cost of its coefficients."""
     choices = sorted({choice for scores in cohort for choice in scores})
     table = np.array([[scores.get(choice, np.nan) for choice in choices] for scores in cohort])
     exceptions = np.isnan(table).sum(axis=0)
     means = np.where(np.isnan(table), np.nanmax(table, axis=1, keepdims=True) - EXCEPTION_COST, table).mean(axis=0)
-    means[exceptions > exceptions.min() + TOLERATED_EXCEPTIONS * len(cohort)] = -np.inf
-    tied = np.flatnonzero(means >= means.max() - NEAR_TIE)
-    return choices[min(tied, key=lambda i: (exceptions[i], sum(choices[i][0]), -means[i]))]
+    coefficients = np.array([(sheet + 1) * (sheet + 2) // 2 + spine + 1 for (sheet, spine), _ in choices])
+    eligible = exceptions <= exceptions.min() + TOLERATED_EXCEPTIONS * len(cohort)
+    return choices[int(np.where(eligible, means - COEFFICIENT_COST * coefficients, -np.inf).argmax())]
 
 
 def nearest_choice(scores: Scores, wanted: Choice) -> Choice:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,7 +27,7 @@ FEWEST_IN_GROUP = 3
 # All subjects' fits and features are in memory at once, at about 0.3 MB each.
 MOST_SUBJECTS = 50_000
 # Where the user doesn't say, a group of such a name is the reference.
-REFERENCE_NAMES = frozenset(("control", "controls", "ctrl", "cg", "cn", "hc", "nc", "healthy", "normal", "placebo"))
+REFERENCE_NAME = re.compile(r"(healthy )?controls?|ctrl|cg|cn|hc|nc|healthy|normal|plain|placebo|sham|reference")
 MOST_LISTED = 8
 
 
@@ -95,7 +96,7 @@ def compared_groups(members: Sequence[Member], options: StudyOptions) -> tuple[s
     elif len(counts) > 2:
         raise InputError(f"The cohort has {len(counts)} groups: {found}. Name the two to compare, with --between A,B.")
     else:
-        groups = sorted(counts, key=lambda group: (spelling_key(group) not in REFERENCE_NAMES, spelling_key(group)))
+        groups = sorted(counts, key=lambda name: (not REFERENCE_NAME.fullmatch(spelling_key(name)), spelling_key(name)))
     return groups[0], groups[1]
 
 

@@ -46,8 +46,8 @@ def numbered_alike(entries: Sequence[Entry], mirror: str) -> Numbering:
         )
     if found.pose is None and found.doubtful.mean() > MANY:
         warnings.append(
-            f"The numbering of {found.doubtful.sum()} of {len(result)} subjects is a close call, and they share no pose "
-            "that could settle it. Look at their skeletons: one that is the wrong way round spoils every test."
+            f"The numbering of {found.doubtful.sum()} of {len(result)} subjects is a close call, with no shared pose "
+            "to settle it. Look at their skeletons: one that is the wrong way round spoils every test."
         )
     if found.symmetric and found.pose is not None:
         notes.append(

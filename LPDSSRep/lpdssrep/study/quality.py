@@ -127,7 +127,7 @@ def cohort_warnings(entries: Sequence[Entry], sample: Sample, second: Array, sha
     fits = [entry.fit for entry in used if entry.fit]
     if (doubted := sum(bool(fit.verdict.reasons and not fit.review) for fit in fits)) > MANY * len(fits):
         yield (
-            f"{doubted} of {len(fits)} fits are in doubt, so their features may not describe the objects or correspond. "
+            f"{doubted} of {len(fits)} fits are in doubt, so they may not describe the objects, or not correspond. "
             "Read the reasons and look at the fits before you trust a local finding."
         )
     exceptions = sum(choice_of(fit) != shared for fit in fits)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..stats.partial import PartialTest, partial_permutations
+from ..stats.partial import partial_permutations
 from ..surface.cleanup import counted
 from .members import listing
 from .models import SWEPT, grid_words
@@ -19,7 +19,7 @@ PARTS = {
     "vein_length": "sheet",
     "spine_length": "spine",
     "frame": "skeleton",
-    "connection_direction": "skeleton",
+    "connection_direction": "connections",
     "up_spoke_direction": "top spokes",
     "down_spoke_direction": "bottom spokes",
 }
@@ -42,26 +42,19 @@ def answer(result: StudyResult) -> list[str]:
         where = "No single feature stands out after adjusting for the number of tests."
         if regions:
             where = f"The largest local difference: in {second}, {region_text(result, regions[0])}."
-        elif any(row.q <= options.fdr and row.nodes for row in result.partial):
+        elif any(row.p <= options.alpha and row.q <= options.fdr and row.nodes for row in result.partial):
             where = "No significant local difference reaches the smallest effect of interest."
     return [whether, where, _volume_sentence(result)]
 
 
 def region_text(result: StudyResult, region: Region) -> str:
-    """Such as "the top is thicker by up to 1.2 mm (31%) in sections 4 to 7, towards the anterior end"."""
+    """Such as "the top is thicker by up to 1.2 mm and 31% in sections 2 to 5, in the anterior third"."""
     peak = region[0]
     part = PARTS[peak.kind]
     if result.directions and "spoke_length" in peak.kind:
         part = f"{part} ({result.directions[2][peak.kind.startswith('up')]} side)"
-    verb = "are" if part.endswith("spokes") else "is"
-    amount = f"{'up to ' if len(region) > 1 else ''}{amount_text(peak)}"
-    return f"the {part} {verb} {peak.change} by {amount}{_place_text(result, region)}"
-
-
-def amount_text(row: PartialTest) -> str:
-    if row.percent is None:
-        return f"{rounded(row.effect)}°"
-    return f"{rounded(abs(row.effect))} mm ({rounded(abs(row.percent))}%)"
+    verb = "are" if part.endswith("s") else "is"
+    return f"the {part} {verb} {peak.change} by {_amount_text(region)}{_place_text(result, region)}"
 
 
 def rounded(value: float) -> str:
@@ -84,10 +77,10 @@ def methods(result: StudyResult) -> str:
     sentences = [
         f"We compared {counts[1]} objects of the group {result.groups[1]} with {counts[0]} of the group "
         f"{result.groups[0]}, using lpdssrep {result.versions['lpdssrep']}.",
-        f"{counted(len(left_out), 'further object')} failed quality control or was excluded." if left_out else "",
+        f"We left out {counted(len(left_out), 'further object')} in quality control." if left_out else "",
         _model_sentence(result),
         "All skeletons were numbered the same way round by Procrustes matching, blind to the groups"
-        + (f", and {n} were mirrored." if (n := sum(s.mirrored for s in result.included)) else "."),
+        + (f", with {n} of them mirrored." if (n := sum(s.mirrored for s in result.included)) else "."),
         "Lengths were divided by the LP-size, which was tested on its own, and log-transformed."
         if options.analysis == "shape"
         else "Lengths kept their size and were log-transformed.",
@@ -144,15 +137,20 @@ def _volume_sentence(result: StudyResult) -> str:
     return f"The mean volume is {percent}% {change} in {result.groups[1]} (p = {p_text(test.p)})."
 
 
+def _amount_text(region: Region) -> str:
+    effect = rounded(max(abs(row.effect) for row in region))
+    if region[0].percent is None:
+        return f"up to {effect}°" if len(region) > 1 else f"{effect}°"
+    percent = rounded(max(abs(row.percent or 0) for row in region))
+    return f"up to {effect} mm and {percent}%" if len(region) > 1 else f"{effect} mm ({percent}%)"
+
+
 def _place_text(result: StudyResult, region: Region) -> str:
     if region[0].feature == "spine_length":
         return ""
     sections = [row.section or 0 for row in region]
     low, high, last = min(sections), max(sections), int(result.tree.section.max())
     span = f"section {low}" if low == high else f"sections {low} to {high}"
-    third = min(3 * sections[0] // last, 2)
-    if third == 1 or not result.directions:
-        place = ("in the first third", "in the middle third", "in the last third")[third]
-    else:
-        place = f"in the {result.directions[0][third // 2]} third"
-    return f" {place}, {span}"
+    thirds = [min(3 * section // last, 2) for section in sections]
+    first, final = result.directions[0] if result.directions else ("first", "last")
+    return f" in {span}, {'most ' if len(set(thirds)) > 1 else ''}in the {(first, 'middle', final)[thirds[0]]} third"

@@ -35,14 +35,17 @@ LIGHT = unit(np.array([-0.3, 0.4, 1.0]))
 
 def thickness_figure(result: StudyResult) -> Any:
     maps = result.boundary_maps()
-    points = maps.points @ upright(result.tree, model_placement(result.mean()))
-    values, marked = maps.values["thickness_difference_mm"], maps.values["finding"] > 0
+    mean = model_placement(result.mean())
+    turn = upright(result.tree, mean)
+    points, values = maps.points @ turn, maps.values["thickness_difference_mm"]
     limit = max(np.abs(values).max(), LEAST_SCALE_MM)
     scale = ScalarMappable(Normalize(-limit, limit), colormaps["RdBu_r"])
     figure = new_figure(_panel_inches(points) + 1.2)
-    axes = figure.subplots(1, 2)
-    for ax, side, title in zip(axes, (1, -1), ("Top", "Bottom")):
-        _draw_surface(ax, points, maps.triangles, scale.to_rgba(values), marked, side)
+    axes = figure.subplots(1, 2, gridspec_kw={"wspace": 0.06})
+    for ax, side, title, tips in zip(axes, (1, -1), ("Top", "Bottom"), (mean.up_tips, mean.down_tips)):
+        _draw_surface(ax, points, maps.triangles, scale.to_rgba(values), side)
+        found = [row.nodes[0] for row in result.findings if row.kind in PANELS[f"{title} spokes"]]
+        ax.scatter(*(tips @ turn)[found, :2].T, s=11, color=INK, edgecolors="white", linewidths=0.5)
         word = f" ({result.directions[2][side > 0]})" if result.directions else ""
         ax.set_title(title + word + ("" if side > 0 else ", seen through the top"))
         _name_ends(ax, result)
@@ -84,8 +87,8 @@ def _panel_inches(points: Array) -> float:
     return float(PAGE_INCHES / 2 * np.clip(height / width, 0.25, 0.6))
 
 
-def _draw_surface(ax: Any, points: Array, triangles: Array, colours: Array, marked: Array, side: int) -> None:
-    """Facets that face the viewer, painted from back to front, with a line round the marked points."""
+def _draw_surface(ax: Any, points: Array, triangles: Array, colours: Array, side: int) -> None:
+    """Facets that face the viewer, painted from back to front."""
     areas = area_vectors(points, triangles) * [1, 1, side]
     normals = np.zeros_like(points)
     np.add.at(normals, triangles, areas[:, None])
@@ -94,9 +97,6 @@ def _draw_surface(ax: Any, points: Array, triangles: Array, colours: Array, mark
     facing = facing[np.argsort(side * points[facing, 2].mean(axis=1))]
     mesh = ax.tripcolor(*points[:, :2].T, np.zeros(len(points)), triangles=facing, shading="gouraud", rasterized=True)
     mesh.set(array=None, facecolor=shaded)
-    ends = np.stack([facing, np.roll(facing, 1, axis=1)], axis=-1)
-    crossed = ends[marked[ends[..., 0]] != marked[ends[..., 1]]]
-    ax.add_collection(LineCollection(points[crossed, :2].mean(axis=1).reshape(-1, 2, 2), colors=INK, linewidths=1.1))
     _bare(ax)
 
 
