@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import qt
 from slicer.i18n import tr as _
 
 from lpdssrep import InputError, Settings
@@ -33,7 +34,7 @@ class FittingSection:
         font = ui.fitButton.font
         font.setBold(True)
         ui.fitButton.font = font
-        ui.failuresEdit.setFixedHeight(FAILURE_LINES * ui.failuresEdit.fontMetrics().lineSpacing() + 12)
+        ui.failuresEdit.setFixedHeight(FAILURE_LINES * qt.QFontMetrics(font).lineSpacing() + 12)
         self.listFailures([])
         session.onClick(ui.fitButton, self._fitChosen)
         session.onClick(ui.fitSegmentsButton, self._fitSegments)

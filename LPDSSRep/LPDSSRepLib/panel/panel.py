@@ -34,7 +34,8 @@ class Panel:
         self._guiTag: int | None = None
         self._watched: dict[tuple[Any, int], int] = {}
         self._timer = qt.QTimer()
-        self._timer.singleShot, self._timer.interval = True, REFRESH_DELAY_MS
+        self._timer.setSingleShot(True)
+        self._timer.setInterval(REFRESH_DELAY_MS)
         self._timer.connect("timeout()", self.refresh)
 
         session, scene = self.session, slicer.mrmlScene

@@ -26,7 +26,7 @@ DARKEST_QUANTILE = 0.1
 
 
 def prepare(heatMap: Any, table: Any) -> None:
-    rowHeight = heatMap.fontMetrics().height() + 6
+    rowHeight = qt.QFontMetrics(heatMap.font).height() + 6
     heatMap.rowCount = heatMap.columnCount = len(DEGREES)
     heatMap.setVerticalHeaderLabels([_("Sheet {degree}").format(degree=degree) for degree in DEGREES])
     heatMap.setHorizontalHeaderLabels([_("Spine\n{degree}").format(degree=degree) for degree in DEGREES])

@@ -1,6 +1,8 @@
 """Pressing widgets as a user would, for tests inside Slicer."""
 
+import re
 import time
+from pathlib import Path
 
 import ctk
 import qt
@@ -71,6 +73,17 @@ def click_at(widget, point):
         event = qt.QMouseEvent(kind, qt.QPointF(point), qt.Qt.LeftButton, held, qt.Qt.NoModifier)
         qt.QApplication.sendEvent(widget, event)
     settle()
+
+
+def log_size():
+    return Path(slicer.app.errorLogModel().filePath).stat().st_size
+
+
+def complaints_since(size):
+    """The warnings and errors in Slicer's log file, from Python, Qt and VTK alike."""
+    text = Path(slicer.app.errorLogModel().filePath).read_bytes()[size:].decode(errors="replace")
+    entries = re.split(r"(?m)^(?=\[[A-Z]+\]\[)", text)
+    return [each.strip() for each in entries if each.startswith(("[WARNING]", "[ERROR]", "[CRITICAL]", "[FATAL]"))]
 
 
 def screenshot(path, widget=None):

@@ -18,9 +18,12 @@ import traceback
 import unittest
 from pathlib import Path
 
-import ctk
 import qt
 import slicer
+
+sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[2])]
+
+from driving import complaints_since, log_size
 
 FOLDER = Path(os.environ["LPDSSREP_TEST_FOLDER"])
 LAPTOP = (1366, 768)
@@ -35,21 +38,12 @@ def real_data():
     return Path(folder)
 
 
-def complaints_since(start):
-    log, levels = slicer.app.errorLogModel(), ("Warning", "Error", "Critical", "Fatal")
-    return [
-        log.logEntryDescription(row)
-        for row in range(start, log.logEntryCount())
-        if log.logEntryData(row, ctk.ctkErrorLogAbstractModel.LogLevelColumn) in levels
-    ]
-
-
 def run(path, name):
     if str(path.parent) not in sys.path:
         sys.path.insert(0, str(path.parent))
     slicer.mrmlScene.Clear(0)
     slicer.app.processEvents()
-    start, expected = slicer.app.errorLogModel().logEntryCount(), []
+    start, expected = log_size(), []
     offered = {
         "tmp_path": lambda: Path(tempfile.mkdtemp(dir=FOLDER)),
         "real_data": real_data,
@@ -72,7 +66,6 @@ def run(path, name):
 
 
 def serve():
-    sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[2])]
     slicer.mrmlScene.GetCacheManager().SetRemoteCacheDirectory(str(FOLDER / "cache"))
     slicer.util.mainWindow().setGeometry(qt.QRect(0, 0, *LAPTOP))
     for number in itertools.count(1):
