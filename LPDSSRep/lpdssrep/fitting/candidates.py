@@ -14,13 +14,15 @@ from ..model.goodness import goodness_of
 from ..model.settings import Settings
 from ..model.skeleton import Skeleton, local_frames
 from .coverage import Coverage
-from .curvature_condition import crossing_sections, crossing_spokes, relaxed_planes
-from .sections import Sections, cut
+from .curvature_condition import crossing_sections, crossing_spokes, relaxed_planes, relaxed_spokes
+from .sections import Sections, cut, with_spokes
 from .sheet import Sheet
 from .solid import Solid
 from .spine import Spine, lift
+from .spoke_lengths import evened
 
 RELAXING_ROUNDS = 3
+STOPS_SHORT = "The spine leaves the object before it reaches the end."
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,36 +48,45 @@ def build(solid: Solid, coverage: Coverage, sheet: Sheet, layouts: list[Layout],
         except FitError as error:
             candidates[i] = replace(candidates[i], problem=str(error))
 
-    planes, count = {i: spine.normals for i, spine in spines.items()}, settings.sections
+    count = settings.sections
     for attempt in range(RELAXING_ROUNDS + 1):
-        if not planes:
+        if not spines:
             break
-        sites = np.concatenate([spines[i].sites for i in planes])
-        together = cut(solid, sheet, sites, np.concatenate(list(planes.values())), settings.vein_frames)
-        again = {}
-        for place, (i, normals) in enumerate(planes.items()):
-            sections = together[place * count : (place + 1) * count]
-            crossing = crossing_sections(spines[i], normals, sections)
+        sites, planes = (np.concatenate([getattr(s, key) for s in spines.values()]) for key in ("sites", "normals"))
+        together, again = cut(solid, sheet, sites, planes, settings.vein_frames), {}
+        for place, (i, spine) in enumerate(spines.items()):
+            skeleton, turned = _skeleton(solid, spine, together[place * count : (place + 1) * count], settings)
+            crossing = crossing_sections(skeleton, spine.normals)
             if len(crossing) and attempt < RELAXING_ROUNDS:
-                again[i] = relaxed_planes(spines[i], normals, sections)
-            else:
-                finished = replace(candidates[i], relaxed=attempt > 0, problem=_problem(crossing, sections))
-                candidates[i] = _scored(finished, spines[i], sections, coverage)
-        planes = again
+                again[i] = replace(spine, normals=relaxed_planes(skeleton, spine.normals))
+                continue
+            candidates[i] = replace(
+                candidates[i],
+                skeleton=skeleton,
+                goodness=goodness_of(skeleton, coverage.of(*implied_boundary(skeleton))),
+                problem=_problem(crossing, crossing_spokes(skeleton)) or STOPS_SHORT * spine.stops_short,
+                relaxed=turned or attempt > 0,
+            )
+        spines = again
     return candidates
 
 
-def _problem(crossing: Array, sections: Sections) -> str:
-    if len(crossing):
-        return f"Sections {crossing[0]} and {crossing[0] + 1} cross inside the object, even when relaxed."
-    if len(folded := crossing_spokes(sections)):
-        return f"Spokes cross in section {folded[0]}, where the sheet bends too sharply."
-    return ""
-
-
-def _scored(candidate: Candidate, spine: Spine, sections: Sections, coverage: Coverage) -> Candidate:
+def _skeleton(solid: Solid, spine: Spine, sections: Sections, settings: Settings) -> tuple[Skeleton, bool]:
+    """The skeleton on these sections, and whether its spokes had to be turned so that they don't cross."""
     frames = local_frames(sections.curves, spine.ends, sections.normals)
-    skeleton = Skeleton(sections.curves, spine.ends, sections.up_tips, sections.down_tips, frames)
-    return replace(
-        candidate, skeleton=skeleton, goodness=goodness_of(skeleton, coverage.of(*implied_boundary(skeleton)))
-    )
+    for attempt in range(RELAXING_ROUNDS + 1):
+        skeleton = Skeleton(sections.curves, spine.ends, sections.up_tips, sections.down_tips, frames)
+        if settings.method == "refined":
+            skeleton = evened(solid, skeleton)
+        if attempt == RELAXING_ROUNDS or not len(crossing_spokes(skeleton)):
+            break
+        sections = with_spokes(solid, sections.curves, sections.normals, relaxed_spokes(skeleton))
+    return skeleton, attempt > 0
+
+
+def _problem(sections: Array, spokes: Array) -> str:
+    if len(sections):
+        return f"Sections {sections[0]} and {sections[0] + 1} cross inside the object, even when relaxed."
+    if len(spokes):
+        return f"Spokes cross in section {spokes[0]}, where the sheet bends too sharply."
+    return ""

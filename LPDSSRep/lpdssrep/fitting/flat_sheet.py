@@ -15,6 +15,8 @@ from .solid import FAR, Solid
 
 # A polynomial is trusted this many grid steps beyond the sites that it was regressed on.
 TRUSTED_MARGIN = 6
+# A sheet that passes within this many grid steps of the surface carries on, so that a thin neck does not end it.
+NEAR_MISS = 0.8
 
 
 class FlatGrid:
@@ -32,7 +34,7 @@ class FlatGrid:
     def outline(self, solid: Solid, sheet: Sheet) -> Outline:
         """Where the sheet meets the object's surface."""
         values = np.full(self.trusted.shape, FAR)
-        values[self.trusted] = solid.distance(sheet.at(self.sites[self.trusted]))
+        values[self.trusted] = solid.distance(sheet.at(self.sites[self.trusted])) - NEAR_MISS
         triangles = grid_triangles(np.arange(values.size).reshape(values.shape))
         loops = zero_loops(self.sites.reshape(-1, 2), triangles, values.ravel())
         loop = max(loops, key=lambda loop: abs(signed_area(loop)), default=None)

@@ -5,28 +5,34 @@ The CVS follows the crest, which wanders where a section is round. The spokes' m
 
 from __future__ import annotations
 
-import numpy as np
+from dataclasses import replace
 
-from ..arrays import cross, unit
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from ..arrays import Array, cross, unit
 from ..model.settings import HIGHEST_DEGREE
 from .flat_sheet import FlatGrid
 from .flattening import Flattening
 from .sheet import SheetData
 from .solid import Solid
 
-PASSES = 8
-# In mean thicknesses of the object.
-STIFFNESS = 0.3
-TILT = 0.0
-ROBUST = 0.05
+PASSES = 6
+# In mean thicknesses: bends shorter than the first are ironed out, and shifts beyond the second count less,
+# because such a spoke runs along a fold.
+STIFFNESS = 0.23
+TYPICAL_SHIFT = 0.05
+# CVS and crest keep this weight, which holds the sheet's rim on the crest and its tip in a thin tail.
+CVS_SHARE = 0.1
 FEWEST_SITES = 40
 
 
 def mid_surface(solid: Solid, flattening: Flattening, grid: FlatGrid) -> SheetData:
-    stiffness, plane = STIFFNESS * solid.thickness, flattening.plane
-    data = SheetData(flattening.data.sites, flattening.data.points, flattening.data.weights, stiffness)
-    chosen = grid.trusted & (np.indices(grid.trusted.shape).sum(axis=0) % 2 == 0)
-    sites = grid.sites[chosen]
+    cvs, plane = flattening.data, flattening.plane
+    data = replace(cvs, stiffness=STIFFNESS * solid.thickness)
+    # The black squares of a chessboard are dense enough.
+    cells = np.argwhere(grid.trusted & (np.indices(grid.trusted.shape).sum(axis=0) % 2 == 0))
+    sites = grid.sites[tuple(cells.T)]
     for _ in range(PASSES):
         points, du, dv = data.sheet(HIGHEST_DEGREE).with_slopes(sites)
         depth = -solid.distance(points)
@@ -34,11 +40,23 @@ def mid_surface(solid: Solid, flattening: Flattening, grid: FlatGrid) -> SheetDa
         if inside.sum() < FEWEST_SITES:
             break
         points, normals = points[inside], unit(cross(du[inside], dv[inside]))
-        if plane is not None:
-            normals = unit(normals + TILT * plane[2])
         up, down = solid.reach(np.r_[points, points], np.r_[normals, -normals]).reshape(2, -1)
         shift = (up - down) / 2
         middles = points + shift[:, None] * normals
-        weights = np.minimum(depth[inside], 1) / np.hypot(1, shift / (ROBUST * solid.thickness))
-        data = SheetData(sites[inside] if plane is None else middles @ plane[:2].T, middles, weights, stiffness)
+        weights = np.minimum(depth[inside], 1) / np.hypot(1, shift / (TYPICAL_SHIFT * solid.thickness))
+        weights *= _slenderness(cells[inside], up + down, solid.thickness)
+        data = replace(
+            data,
+            sites=np.r_[sites[inside] if plane is None else middles @ plane[:2].T, cvs.sites],
+            points=np.r_[middles, cvs.points],
+            weights=np.r_[weights / weights.sum(), CVS_SHARE * cvs.weights],
+        )
     return data
+
+
+def _slenderness(cells: Array, thicknesses: Array, scale: float) -> Array:
+    """A weight that grows where little of the object is near, because the sheet has little room there."""
+    bulk = np.zeros(cells.max(axis=0) + 1)
+    bulk[tuple(cells.T)] = thicknesses
+    bulk = gaussian_filter(bulk, scale, truncate=2.5, mode="constant")[tuple(cells.T)]
+    return 1 / np.sqrt(bulk / bulk.mean() + 0.1)

@@ -14,6 +14,7 @@ from ..model.fit import Candidate, Fit
 from ..model.settings import Settings
 from ..model.stages import Stages
 from ..surface.surface import Surface
+from .candidates import STOPS_SHORT
 from .cvs import CentralVoronoiSkeleton, central_voronoi_skeleton
 from .division import Division, divide
 from .flattening import embedded, principal_plane, projected, projection_faults
@@ -21,7 +22,7 @@ from .numbering import anatomical_numbering
 from .object_class import doubts, refuse_ball
 from .patches import Patches, patches_of
 from .solid import Solid, solid_of
-from .sweep import best_of, sweep
+from .sweep import best_of, sweep, with_short_spines_excused
 
 Progress = Callable[[float, str], None]
 
@@ -68,6 +69,7 @@ class _Swept:
     flattening: str
     candidates: list[Candidate]
     best: Candidate | None
+    stops_short: bool
 
     def value(self, measure: str) -> float:
         return float(getattr(self.best.goodness, measure)) if self.best else 0.0
@@ -93,7 +95,10 @@ def fit_surface(surface: Surface, settings: Settings, progress: Progress | None 
         remedy = "Try other degrees, or the whole sweep." if settings.degrees else "Try placing the vertices by hand."
         raise FitError(f"No valid skeleton fits this object. {problem} {remedy}")
 
-    skeleton, warnings = best.skeleton.moved(solid.to_world), doubts(solid, ground.patches.centres, best.skeleton)
+    skeleton = best.skeleton.moved(solid.to_world)
+    warnings = doubts(solid, ground.patches.centres, best.skeleton)
+    if swept.stops_short:
+        warnings.append(f"{STOPS_SHORT} Look at the fit; other degrees, or vertices placed by hand, may help.")
     vertices = None if settings.vertices is None else np.array(settings.vertices)
     if ground.division.delta != settings.delta:
         notes.append(
@@ -140,7 +145,8 @@ def _sweep_flattened(ground: Groundwork, settings: Settings, report: Progress) -
         for done, row in enumerate(sweep(solid, flattening, settings, anchors), 1):
             candidates += row
             report(start + span * done / len(settings.sheet_degrees), "Fitting the candidates")
-        return _Swept(method, candidates, best_of(candidates, settings.score))
+        judged = with_short_spines_excused(candidates, settings.score)
+        return _Swept(method, judged, best_of(judged, settings.score), stops_short=judged is not candidates)
 
     folded, squeezed = projection_faults(cvs, plane)
     fault = f"PCA's projection folds {folded:.0%} of the CVS over and shrinks it by {squeezed:.0%}"

@@ -32,11 +32,6 @@ class Sections:
     up_tips: Array
     down_tips: Array
 
-    @property
-    def rims(self) -> Array:
-        """(n, points, 3): everything that lies in each section."""
-        return np.concatenate([self.curves, self.up_tips, self.down_tips], axis=1)
-
     def __getitem__(self, rows: slice) -> Sections:
         return Sections(self.curves[rows], self.normals[rows], self.up_tips[rows], self.down_tips[rows])
 
@@ -55,10 +50,15 @@ def cut(solid: Solid, sheet: Sheet, sites: Array, planes: Array, vein_frames: in
 
     normals = unit(cross(du, dv))[:, 1:-1]
     # The sheet's normal leans out of the plane, so the spokes take the vein's normal within it.
-    tails, up = curves[:, 1:-1].reshape(-1, 3), unit(rejection(normals, planes)).reshape(-1, 3)
-    reach = np.maximum(solid.reach(np.r_[tails, tails], np.r_[up, -up]), SHORTEST).reshape(2, -1, 1)
-    shape = normals.shape
-    return Sections(curves, normals, (tails + reach[0] * up).reshape(shape), (tails - reach[1] * up).reshape(shape))
+    return with_spokes(solid, curves, normals, unit(rejection(normals, planes)))
+
+
+def with_spokes(solid: Solid, curves: Array, normals: Array, up: Array) -> Sections:
+    """Cast twin spokes along and against the unit directions `up`."""
+    tails = curves[:, 1:-1]
+    reach = solid.reach(np.r_[tails, tails].reshape(-1, 3), np.r_[up, -up].reshape(-1, 3))
+    reach = np.maximum(reach, SHORTEST).reshape(2, *up.shape[:2], 1)
+    return Sections(curves, normals, tails + reach[0] * up, tails - reach[1] * up)
 
 
 def _step_into_plane(offsets: Array, du: Array, dv: Array, planes: Array) -> tuple[Array, Array]:

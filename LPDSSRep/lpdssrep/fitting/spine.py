@@ -10,24 +10,28 @@ from ..arrays import Array, cross, unit
 from ..errors import FitError
 from .loops import arc_lengths, interpolated
 from .planar.centre_curve import OVERSHOOT
+from .planar.outline import left_of
 from .sheet import Sheet
 from .solid import Solid
 
-# If a stretch this long, relative to the spine, is inside the object again, the spine has cut a corner.
-LONGEST_LOST_STRETCH = 0.15
+# A spine that follows less of its centre curve than this has left the object on its way.
+LEAST_FOLLOWED = 0.85
+# A pit or a thin neck up to this share of the curve's length does not end the spine.
+LONGEST_BRIDGE = 0.1
 # In grid steps of the solid.
 SHORTEST_SPINE = 4.0
 SHALLOWEST_SPINE = 0.02
+CLEAR_OF_PIT = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Spine:
-    """Ends (2, 3), and for each section its flat site (s, 2), point (s, 3) and the plane's forward normal (s, 3)."""
+    """Ends (2, 3), and each section's flat site (s, 2) and forward plane normal (s, 3)."""
 
     ends: Array
     sites: Array
-    points: Array
     normals: Array
+    stops_short: bool
 
 
 def lift(solid: Solid, sheet: Sheet, curve: Array, sections: int, chords: Array | None = None) -> Spine:
@@ -37,27 +41,51 @@ def lift(solid: Solid, sheet: Sheet, curve: Array, sections: int, chords: Array 
     """
     points = sheet.at(curve)
     along, distances = arc_lengths(points), solid.distance(points)
-    distances[[0, -1]] = np.abs(distances[[0, -1]])
+    overshoot = round(len(curve) * OVERSHOOT / (1 + 2 * OVERSHOOT))
+    span = along[[overshoot, -overshoot - 1]]
+    for bridged in (LONGEST_BRIDGE * (span[1] - span[0]), 0.0):
+        stretches = _stretches(along, distances, bridged)
+        followed = np.diff(np.clip(stretches, *span)).ravel()
+        if followed.max(initial=0) < SHORTEST_SPINE:
+            raise FitError("The spine misses the object.")
+        stations = np.linspace(*stretches[followed.argmax()], sections + 2)
+        heading = interpolated(stations, along, np.gradient(curve, axis=0))
+        sites = _stepped_inside(solid, sheet, interpolated(stations, along, curve), heading, stations[1] - stations[0])
+        if sites is not None:
+            break
+    else:
+        raise FitError("The spine grazes the object's surface.")
+
+    points, du, dv = sheet.with_slopes(sites)
+    if chords is None:
+        normals = heading[:, :1] * du + heading[:, 1:] * dv
+    else:
+        across = interpolated(stations, along, chords)
+        normals = cross(across[:, :1] * du + across[:, 1:] * dv, cross(du, dv))
+    stops_short = bool(followed.max() < LEAST_FOLLOWED * (span[1] - span[0]))
+    return Spine(points[[0, -1]], sites[1:-1], unit(normals[1:-1]), stops_short)
+
+
+def _stretches(along: Array, distances: Array, bridged: float) -> Array:
+    """(n, 2): where the curve enters and leaves. Excursions shorter than `bridged` don't count."""
+    distances = np.r_[abs(distances[0]), distances[1:-1], abs(distances[-1])]
     before = np.flatnonzero((distances[:-1] < 0) != (distances[1:] < 0))
     share = distances[before] / (distances[before] - distances[before + 1])
-    stretches = (along[before] + share * np.diff(along)[before]).reshape(-1, 2)
-    lengths = np.diff(stretches).ravel()
-    if not len(lengths) or lengths.max() < SHORTEST_SPINE:
-        raise FitError("The spine misses the object.")
-    # Far beyond its ends the curve may run into another limb of the object, which is no fault.
-    overshoot = round(len(curve) * OVERSHOOT / (1 + 2 * OVERSHOOT))
-    on_curve = np.diff(np.clip(stretches, along[overshoot], along[-overshoot - 1])).ravel()
-    if on_curve.sum() - on_curve[lengths.argmax()] > LONGEST_LOST_STRETCH * lengths.max():
-        raise FitError("The spine leaves the object on its way.")
+    passages = along[before] + share * np.diff(along)[before]
+    counted = np.ones(len(passages), dtype=bool)
+    counted[1:-1] = np.repeat(np.diff(passages)[1::2] >= bridged, 2)
+    return passages[counted].reshape(-1, 2)
 
-    stations = np.linspace(*stretches[lengths.argmax()], sections + 2)
-    sites = interpolated(stations, along, curve)
-    points, du, dv = sheet.with_slopes(sites)
-    if (solid.distance(points[1:-1]) > -SHALLOWEST_SPINE).any():
-        raise FitError("The spine grazes the object's surface.")
-    heading = interpolated(stations, along, np.gradient(curve, axis=0))
-    normals = unit(heading[:, :1] * du + heading[:, 1:] * dv)
-    if chords is not None:
-        across = interpolated(stations, along, chords)
-        normals = unit(cross(across[:, :1] * du + across[:, 1:] * dv, cross(du, dv)))
-    return Spine(points[[0, -1]], sites[1:-1], points[1:-1], normals[1:-1])
+
+def _stepped_inside(solid: Solid, sheet: Sheet, sites: Array, heading: Array, spacing: float) -> Array | None:
+    """The sites, with any between the ends that falls in a pit moved sideways past it; None if that is too far."""
+    outside = 1 + np.flatnonzero(solid.distance(sheet.at(sites[1:-1])) > -SHALLOWEST_SPINE)
+    if not len(outside):
+        return sites
+    steps = np.outer(np.linspace(0.1, 1, 10), [1, -1]).reshape(-1, 1) * spacing
+    tried = sites[outside, None] + steps * left_of(unit(heading[outside]))[:, None]
+    inside = solid.distance(sheet.at(tried)) < -CLEAR_OF_PIT
+    if not inside.any(axis=1).all():
+        return None
+    sites[outside] = tried[np.arange(len(outside)), inside.argmax(axis=1)]
+    return sites

@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..errors import FitError
 from ..model.fit import Candidate
 from ..model.settings import HIGHEST_DEGREE, Settings
-from .candidates import Layout, build
+from .candidates import STOPS_SHORT, Layout, build
 from .coverage import Coverage
 from .flat_sheet import FlatGrid
 from .flattening import Flattening
@@ -26,6 +26,8 @@ from .solid import Solid
 
 # Scores this close are a tie, which the lower degrees win.
 NEAR_TIE = 0.002
+# Dropping a thin tail helps the score and ruins correspondence, so it must gain this much coverage.
+SHORT_SPINE_MARGIN = 0.05
 # In points of the dense curve: the quasi-chordal skeleton is wavy, and its frames would follow every wave.
 CHORDAL_SMOOTHING = 5.0
 
@@ -70,6 +72,14 @@ def best_of(candidates: Iterable[Candidate], score: str) -> Candidate | None:
     highest = max((value for value, _ in scored), default=0.0)
     tied = [(value, c) for value, c in scored if value >= highest - NEAR_TIE]
     return min(tied, key=lambda entry: (sum(entry[1].degrees), -round(entry[0], 9)))[1] if tied else None
+
+
+def with_short_spines_excused(candidates: list[Candidate], score: str) -> list[Candidate]:
+    """The same list, unless spines that stop short cover far more than any whole one: then those become valid."""
+    excused = [replace(c, problem="") if c.problem == STOPS_SHORT else c for c in candidates]
+    whole, either = (best_of(listed, score) for listed in (candidates, excused))
+    whole_covers, either_covers = (c.goodness.coverage if c and c.goodness else 0.0 for c in (whole, either))
+    return excused if either_covers > whole_covers + SHORT_SPINE_MARGIN else candidates
 
 
 def _layout(blank: Candidate, relaxed: RelaxedCVS) -> Layout:

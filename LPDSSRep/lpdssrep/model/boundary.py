@@ -39,12 +39,17 @@ def boundary_values(skeleton: Skeleton, up: Array, down: Array) -> Array:
     """Values given at the up and down tips (s, 2v + 1), spread linearly over the implied boundary's points."""
     crest = (up[:, [0, -1]] + down[:, [0, -1]]) / 2
     rings = np.concatenate([crest[:, :1], up, crest[:, 1:], down[:, ::-1]], axis=1)
-    knots, angles = _angles(skeleton.sheet.shape[1] - 1)
-    rings = np.array([np.interp(angles, knots, np.r_[ring, ring[0]]) for ring in rings])
-    knots, angles = _angles(skeleton.sections + 1)
-    latitudes, angles = knots[1 : skeleton.sections + 1], angles[1 : len(angles) // 2]
-    body = np.array([np.interp(angles, latitudes, meridian) for meridian in rings.T]).T
-    return np.r_[body.ravel(), rings[0].mean(), rings[-1].mean()]
+    along, around = _shares(skeleton.sections, skeleton.vein_frames)
+    along = along[:, 1:-1] + np.outer(along[:, 0], np.eye(len(up))[0]) + np.outer(along[:, -1], np.eye(len(up))[-1])
+    return np.r_[(along @ rings @ around.T).ravel(), rings[0].mean(), rings[-1].mean()]
+
+
+def tip_averages(skeleton: Skeleton, values: Array) -> tuple[Array, Array]:
+    """Values at the implied boundary's points, averaged around each up tip and each down tip."""
+    along, around = _shares(skeleton.sections, skeleton.vein_frames)
+    rings = (along / along.sum(axis=0)).T[1:-1] @ values[:-2].reshape(len(along), -1) @ (around / around.sum(axis=0))
+    crest = rings.shape[1] // 2
+    return rings[:, 1:crest], rings[:, :crest:-1]
 
 
 def sheet_surface(skeleton: Skeleton) -> tuple[Array, Array]:
@@ -70,6 +75,16 @@ def _angles(intervals: int) -> tuple[Array, Array]:
     knots = np.r_[upper, np.pi + upper[1:]]
     pieces = np.ceil(np.diff(knots) / FINEST_ANGLE - 1e-9).astype(int)
     return knots, np.concatenate([np.linspace(a, b, n, endpoint=False) for a, b, n in zip(knots, knots[1:], pieces)])
+
+
+@cache
+def _shares(sections: int, vein_frames: int) -> tuple[Array, Array]:
+    """Linear interpolation to the boundary's rings from ends and sections, and round a ring from crest and tips."""
+    knots, angles = _angles(sections + 1)
+    along = [np.interp(angles[1 : len(angles) // 2], knots[: sections + 2], one) for one in np.eye(sections + 2)]
+    knots, angles = _angles(2 * vein_frames + 2)
+    around = [np.interp(angles, knots, np.r_[one, one[0]]) for one in np.eye(len(knots) - 1)]
+    return np.transpose(along), np.transpose(around)
 
 
 @cache

@@ -30,7 +30,7 @@ class Candidate:
     goodness : None where no skeleton could be built
     problem : why the candidate is invalid; empty if it is valid
     irregularity : of its sheet, with curvature in 1/mm (paper, section 4.2)
-    relaxed : sections were tilted so that they don't cross
+    relaxed : sections or spokes were tilted so that they don't cross
     skeleton : None where none could be built, and in fits saved without detail
     """
 

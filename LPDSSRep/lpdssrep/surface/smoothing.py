@@ -11,7 +11,7 @@ from .polydata import isosurface
 from .surface import enclosed_volume
 
 # Sigmas, in voxels: the default removes the staircase, and no axis gets less, or thick slices would stay terraced.
-DEFAULT_SIGMA = 0.9
+DEFAULT_SIGMA = 0.85
 LEAST_SIGMA = 0.6
 # The smoothed mask is sampled on an even grid with about this many samples inside the object.
 SAMPLES_INSIDE = (6_000, 40_000)

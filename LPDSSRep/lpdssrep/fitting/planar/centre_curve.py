@@ -22,9 +22,9 @@ MIDLINE_PASSES = 30
 # A pass that moves no point by more than this share of the length is the last.
 MIDLINE_TOLERANCE = 2e-4
 # Wiggles shorter than about this many local half-widths are ironed out.
-STIFFNESS = 0.4
+STIFFNESS = 0.33
 # Chords within this many half-widths of an end count less: across a blunt end their midpoints point into a corner.
-END_ZONE = 1.5
+END_ZONE = 1.1
 
 _CHORDS_AT = np.linspace(-1, 1, MIDLINE_CHORDS)
 _VALUES = legendre.legvander(_CHORDS_AT, MIDLINE_DEGREE)
@@ -88,9 +88,8 @@ def _weighted(points: Array, targets: Array, half_widths: Array, anchors: Array 
     closeness = np.minimum(to_end / (END_ZONE * half_widths), 1)
     weights = closeness**2 * (3 - 2 * closeness) + 1e-6
     # The stiffest neighbour rules, so that the tip of a blunt end is as stiff as the end.
-    widest = np.maximum(
-        half_widths, (half_widths * (np.abs(_CHORDS_AT - _CHORDS_AT[:, None]) * total / 2 < half_widths)).max(axis=1)
-    )
+    within_reach = np.abs(_CHORDS_AT - _CHORDS_AT[:, None]) * total / 2 < half_widths
+    widest = (half_widths * within_reach).max(axis=1)
     if anchors is not None:
         targets = np.concatenate([anchors[:1], targets[1:-1], anchors[-1:]])
         weights[[0, -1]] = ANCHOR_WEIGHT
