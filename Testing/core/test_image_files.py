@@ -116,6 +116,11 @@ def test_a_segment_is_found_by_name_or_id_in_its_own_layer(tmp_path):
         assert is_the_object(read_surface(path, **choice))
 
 
+def test_a_label_is_found_in_a_map_that_kept_the_header_of_a_segmentation(tmp_path):
+    path = write_image(tmp_path / "a.nrrd", LABELS, AFFINE, {"Segment0_ID": "old", "Segment0_LabelValue": 1})
+    assert is_the_object(read_surface(path, label=17))
+
+
 def test_segmentations_with_a_layer_for_each_segment_and_no_label_values_are_read(tmp_path):
     assert is_the_object(read_surface(segmentation(tmp_path / "a.seg.nrrd", ("one",), ("two",)), segment="two"))
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, takewhile
 
 import numpy as np
 
@@ -39,7 +39,9 @@ def select_object(image: Image, labels: tuple[int, ...] | None, segment: str | N
             )
         return select_label(image.layers[0], image.affine, labels)
     if labels is not None:
-        return select_label(_layer(image, _layer_of(labels, segments)), image.affine, labels)
+        # A label map that was derived from a segmentation may still carry its header, with other labels.
+        number = _layer_of(labels, segments) if len(image.layers) > 1 else 0
+        return select_label(_layer(image, number), image.affine, labels)
     chosen = _named(segment, segments)
     layer = _layer(image, chosen.layer)
     if not (layer.any() if chosen.label is None else np.any(layer == chosen.label)):
@@ -49,7 +51,7 @@ def select_object(image: Image, labels: tuple[int, ...] | None, segment: str | N
 
 def _segments(header: Mapping[str, str]) -> list[Segment]:
     found = []
-    for number in takewhile(lambda number: f"Segment{number}_ID" in header, count()):
+    for number in sorted(int(match[1]) for key in header if (match := re.fullmatch(r"Segment(\d{1,9})_ID", key))):
         identifier, name, layer, label = (
             header.get(f"Segment{number}_{key}", "") for key in ("ID", "Name", "Layer", "LabelValue")
         )

@@ -45,7 +45,23 @@ def cluster_runner(scheduler: str, time_limit: float) -> Iterator[Runner]:
             log.warning(f"The scheduler at {scheduler} has no workers yet. Waiting for them.")
         yield Runner(submit, CAPACITY)
     finally:
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    """Closing a client that is trying to reconnect logs a traceback, which would bury our own message."""
+    loggers = [logging.getLogger(f"distributed.{name}") for name in ("client", "utils")]
+    for logger in loggers:
+        logger.addFilter(_nothing)
+    try:
         client.close()
+    finally:
+        for logger in loggers:
+            logger.removeFilter(_nothing)
+
+
+def _nothing(_record: logging.LogRecord) -> bool:
+    return False
 
 
 def _call_on_node(job: Job, time_limit: float) -> Answer:
