@@ -211,6 +211,12 @@ def test_doubts_about_the_cohort_are_warnings(cohort):
     assert has_warning(compare([replace(f, warnings=("Odd.",)) for f in fits], groups), "24 of 24 fits are in doubt")
     assert has_warning(compare([replace(fits[0], software_version="0.0"), *fits[1:]], groups), "software version")
     assert has_warning(compare(fits[9:15], groups[9:15]), "no permutation test can give a p much below 0.1")
+    ages = [-999, *range(50, 73)]
+    assert has_warning(compare(fits, groups, covariates={"age": ages}), "age is -999 for s00")
+    assert has_warning(compare(fits, groups, covariates={"site": [1, 2, 3] * 8}), "--categorical site")
+    assert not compare(fits, groups, covariates={"drug": ["none", "some"] * 12}).warnings
+    large = [replace(fit, volume=fit.volume * (1.5 + i)) for i, fit in enumerate(fits[12:18])]
+    assert has_warning(compare([*fits[:12], *large], groups[:18]), "times as much in volume")
     noisy = two_groups((0, 6), bump=0, seed=1, noise=0.3)[0]
     assert has_warning(compare([*fits[:12], *noisy], groups[:18]), "The smaller group, patient, varies")
 

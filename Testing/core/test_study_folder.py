@@ -154,6 +154,20 @@ def test_a_full_disk_leaves_no_result_that_looks_whole_and_the_next_save_complet
     assert lpdssrep.open_study(result.save(folder)).answer == result.answer
 
 
+@pytest.mark.usefixtures("no_report")
+def test_a_review_of_the_results_copy_of_a_saved_fit_is_honoured(tmp_path):
+    fits, groups = two_groups((4, 4))
+    paths, copy = (
+        [fit.save(tmp_path / f"{fit.name}.lpdssrep.json") for fit in fits],
+        tmp_path / "fits/s00.lpdssrep.json",
+    )
+    replace(fits[0], review="rejected").save(copy)
+    assert lpdssrep.compare(paths, groups, folder=tmp_path, classify=False).subjects[0].status == "rejected"
+    replace(fits[1], review="accepted").save(copy)
+    with pytest.raises(InputError, match="is of another object"):
+        lpdssrep.compare(paths, groups, folder=tmp_path)
+
+
 def test_an_input_is_never_overwritten_by_another_subject(study):
     paths = sorted(study[1].glob("fits/s*"))[1:]
     members = [Member(f"s{i + 4:02}", path, "AB"[i % 2]) for i, path in enumerate(paths)]

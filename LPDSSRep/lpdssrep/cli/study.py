@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
@@ -24,6 +25,8 @@ from .console import CONTROL_CHARACTERS, DONE, SOME_FAILED, progress_bar, tell, 
 
 NAME = "study"
 SUMMARY = "Compare two groups: fit a cohort, test whether and where the shapes differ, and write a report."
+# Apart from fitting, a stage of so few steps takes seconds, and would only clutter a log.
+QUICK_STEPS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -89,13 +92,12 @@ def _tell_outcome(result: StudyResult, folder: Path) -> None:
     for status in ("check", "rejected", "failed"):
         lines = [f"{status}: {s.id}: {' '.join(s.reasons)}" for s in result.subjects if s.status == status]
         tell_some(lines, f" in {FITS_TABLE}")
-    has_report = (folder / REPORT).is_file()
-    for note in result.notes if has_report else (*result.notes, NO_REPORT):
+    for note in result.notes:
         tell(f"note: {note}")
     for warning in result.warnings:
         tell(f"warning: {warning}")
     print(CONTROL_CHARACTERS.sub(" ", result.answer))
-    print(f"See {folder / (REPORT if has_report else SUMMARY_FILE)}")
+    print(f"See {folder / (SUMMARY_FILE if NO_REPORT in result.notes else REPORT)}")
 
 
 @contextmanager
@@ -105,6 +107,8 @@ def _stage_bars() -> Iterator[Progress]:
     with ExitStack() as stack:
 
         def advance(stage: str, done: int, total: int) -> None:
+            if not (sys.stderr.isatty() or stage.startswith("Fitting") or total > QUICK_STEPS):
+                return
             if stage not in bars:
                 stack.close()
                 bars[stage] = stack.enter_context(progress_bar(stage))

@@ -80,10 +80,10 @@ def compare_sample(
         classification,
         shape_space(sample, design),
         outlier_scores(values),
-        _variance_ratio(values, design.second),
+        variance_ratio(values, design.second),
     )
 
 
-def _variance_ratio(values: Array, second: Array) -> float:
+def variance_ratio(values: Array, second: Array) -> float:
     first_variance, second_variance = (values[rows].var(axis=0, ddof=1).mean() + STILL**2 for rows in (~second, second))
     return float(second_variance / first_variance)

@@ -24,6 +24,10 @@ IDENTICAL = 1 - 1e-9
 CONFOUNDED = 0.5
 # So few whole numbers are often codes.
 MOST_CODES = 6
+# In ranges of the middle 80%. A value this far out is a code for "missing", or a slipped decimal mark.
+WILD_VALUE = 5.0
+# "None" is a real category, as of medication; pandas writes <NA>.
+NO_VALUE = MISSING - {"none"} | {"<na>"}
 NUMBER_LIKE = re.compile(r"[<>≤≥~+-]? ?\d[\d.,' ]*( ?[a-z%+]+[23²³]?)?")
 
 
@@ -83,7 +87,7 @@ def _cells(members: Sequence[Member], name: str) -> list[str]:
     if all(cell is None for cell in cells):
         known = listing(dict.fromkeys(str(key) for member in members for key in member.covariates)) or "none"
         raise InputError(f"The cohort has no covariate {name!r}. Its covariates are: {known}.")
-    if missing := [m.id for m, cell in zip(members, cells) if (cell or "").lower() in {*MISSING, "<na>"}]:
+    if missing := [m.id for m, cell in zip(members, cells) if (cell or "").lower() in NO_VALUE]:
         raise InputError(
             f"The covariate {name} has no value for {listing(missing)}. Fill it in, or leave out these subjects."
         )
@@ -107,6 +111,12 @@ def _columns(name: str, cells: list[str], members: Sequence[Member]) -> tuple[Ar
     if 2 < len(set(values)) <= MOST_CODES and len(values) > 3 * len(set(values)) and not (values % 1).any():
         doubts.append(
             f"The covariate {name} was taken as a quantity. If its values are codes, use --categorical {name}."
+        )
+    low, high = np.percentile(values, [10, 90])
+    if len(wild := np.flatnonzero((high > low) & (np.abs(values - np.median(values)) > WILD_VALUE * (high - low)))):
+        doubts.append(
+            f"The covariate {name} is {cells[wild[0]]} for {members[wild[0]].id}, far from the rest. "
+            "If that is a slip or stands for a missing value, the adjustment is wrong."
         )
     return values[:, None], f"{name} (linear)", doubts
 

@@ -31,6 +31,11 @@ def choice_of(fit: Fit) -> Choice:
     return fit.degrees, fit.slicing
 
 
+def is_reviewed(fit: Fit) -> bool:
+    """The user has worked on this fit, so it can be neither changed nor made again."""
+    return bool(fit.corrected or fit.review)
+
+
 def open_choices(fit: Fit, score: str, can_refit: bool) -> Scores:
     """The scores of the candidates that this subject could have. A corrected or accepted fit stays as it is."""
 
@@ -38,7 +43,7 @@ def open_choices(fit: Fit, score: str, can_refit: bool) -> Scores:
         return float(goodness.as_dict()[f"score_{score}"])
 
     choices = {choice_of(fit): scored(fit.goodness)}
-    if not (fit.corrected or fit.review):
+    if not is_reviewed(fit):
         for c in fit.candidates:
             if c.valid and c.goodness and c.goodness.coverage >= LEAST_USABLE_COVERAGE and (can_refit or c.skeleton):
                 choices[c.degrees, c.slicing] = scored(c.goodness)

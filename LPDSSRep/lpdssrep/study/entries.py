@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..io.saved_fit import load
+from ..io.saved_fit import NewerFitError, load
 from ..io.srep_reader import SREP_SUFFIXES, read_srep
 from ..model.fit import Fit
 from ..model.settings import Settings
 from ..model.srep import SRep
 from .batch import Task, saved_path
 from .batch_reuse import fingerprint_of, reusable_fit
+from .degrees import is_reviewed
 from .members import Member, listing
 from .models import SWEPT, Grid, Model, grid_of, grid_words
 
@@ -88,20 +89,29 @@ def loaded(entry: Entry, fits_folder: Path) -> Entry:
         return entry.dropped("failed", str(error))
     if isinstance(source, SRep):
         return replace(entry, srep=source)
-    fit = source if isinstance(source, Fit) else _reviewed_fit(entry, saved_path(fits_folder, entry.member.id))
-    entry = replace(entry, fit=fit)
-    return entry.dropped("rejected", "Its fit was rejected on review.") if fit and fit.review == "rejected" else entry
+    entry = replace(entry, fit=source if isinstance(source, Fit) else None)
+    if not isinstance(entry.member.source, Fit):
+        entry = _with_earlier_review(entry, saved_path(fits_folder, entry.member.id))
+    if entry.fit and entry.fit.review == "rejected":
+        return entry.dropped("rejected", "Its fit was rejected on review.")
+    return entry
 
 
-def _reviewed_fit(entry: Entry, path: Path) -> Fit | None:
+def _with_earlier_review(entry: Entry, path: Path) -> Entry:
     """A fit of an earlier result that the user has since corrected or reviewed must be honoured, not overwritten."""
     try:
         saved = load(path)
+    except NewerFitError:
+        raise
     except InputError:
-        return None
-    if not (saved.corrected or saved.review):
-        return None
-    return reusable_fit(path, fingerprint_of(entry.task(saved.settings)), detail=False)
+        return entry
+    if not is_reviewed(saved) or (entry.fit and is_reviewed(entry.fit)):
+        return entry
+    if entry.fit is None:
+        return replace(entry, fit=reusable_fit(path, fingerprint_of(entry.task(saved.settings)), detail=False))
+    if entry.fit.volume != saved.volume:
+        raise InputError(f"{path}: This fit was reviewed, but is of another object than {entry.member.path}. Move it.")
+    return replace(entry, fit=saved)
 
 
 def common_grid(entries: Sequence[Entry], settings: Settings) -> Grid:

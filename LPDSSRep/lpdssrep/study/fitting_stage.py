@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..model.settings import Settings
 from .batch import Outcome, Task
-from .degrees import Choice, choice_of, nearest_choice, open_choices, shared_choice
+from .degrees import Choice, choice_of, is_reviewed, nearest_choice, open_choices, shared_choice
 from .entries import Entry
 from .options import StudyOptions
 
@@ -58,7 +58,7 @@ def _with_exception(entry: Entry, shared: Choice, fitted_here: bool) -> Entry:
     fit = entry.fit
     if fit is None or entry.left_out or choice_of(fit) == shared:
         return entry
-    if fit.corrected or fit.review:
+    if is_reviewed(fit):
         why = "it was corrected or accepted as it is"
     elif fitted_here or any(candidate.skeleton for candidate in fit.candidates):
         why = "those give it no valid skeleton"

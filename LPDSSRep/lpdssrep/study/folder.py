@@ -18,6 +18,7 @@ from ..model.fit import Fit
 from ..stats.comparison import Progress
 from .archive import ARCHIVE, FITS, summary_of, write_archive
 from .batch import saved_path
+from .degrees import is_reviewed
 from .members import Member
 from .models import SWEPT, Grid, model_boundary
 from .result import StudyResult
@@ -51,14 +52,17 @@ def write_folder(
     inputs: Sequence[Path] = (),
     exports: Sequence[str] = (),
     progress: Progress | None = None,
-) -> Path:
-    """What an earlier result left is removed first, so that no file ever contradicts another; `inputs` stay."""
+) -> StudyResult:
+    """Return the result as written, which has a note if there is no report.
+
+    What an earlier result left is removed first, so that no file ever contradicts another. `inputs` stay.
+    """
     root = Path(folder)
     check_exports(exports, result.grid)
     fits = {name: replace(fit, name=name) for name, fit in result.fits.items()}
     kept = {_key(path) for path in (*inputs, *(saved_path(root / FITS, name) for name in fits))}
     for path in list(_earlier_files(root)):
-        if _key(path) not in kept and not _is_reviewed(path):
+        if _key(path) not in kept and not _holds_reviewed_fit(path):
             _remove(path)
     written = []
     for name, fit in fits.items():
@@ -83,7 +87,7 @@ def write_folder(
     files = [path.absolute().relative_to(root.absolute()).as_posix() for path in written]
     summary = json.dumps({**summary_of(result), "files": files}, indent=1, ensure_ascii=False, allow_nan=False)
     write_text(root / SUMMARY, summary + "\n")
-    return root
+    return result
 
 
 def _write_meshes(result: StudyResult, root: Path) -> Iterator[Path]:
@@ -112,12 +116,10 @@ def _earlier_files(root: Path) -> Iterator[Path]:
                 yield root / name
 
 
-def _is_reviewed(path: Path) -> bool:
-    """A fit that the user has worked on can't be made again."""
+def _holds_reviewed_fit(path: Path) -> bool:
     if path.parent.name == FITS and not path.name.startswith(PARTIAL_PREFIX):
         with suppress(InputError):
-            fit = load(path)
-            return bool(fit.corrected or fit.review)
+            return is_reviewed(load(path))
     return False
 
 

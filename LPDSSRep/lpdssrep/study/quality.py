@@ -11,7 +11,7 @@ from math import comb
 import numpy as np
 
 from ..arrays import Array
-from ..stats.comparison import Comparison
+from ..stats.comparison import Comparison, variance_ratio
 from ..stats.design import Design
 from ..stats.linear import t_test
 from ..stats.outliers import OUTLIER_SCORE, robust_scores
@@ -147,7 +147,7 @@ def cohort_warnings(entries: Sequence[Entry], sample: Sample, second: Array, sha
 
 
 def assumption_warnings(
-    comparison: Comparison, second: Array, groups: tuple[str, str], options: StudyOptions
+    comparison: Comparison, volumes: Array, second: Array, groups: tuple[str, str], options: StudyOptions
 ) -> Iterator[str]:
     """Doubts about what the tests assume."""
     counts = int((~second).sum()), int(second.sum())
@@ -158,12 +158,17 @@ def assumption_warnings(
             f"The group {groups[smaller]} has only {counts[smaller]} subjects, so only large differences can be found"
             + (f", and no permutation test can give a p much below {1 / ways:.2g}." if ways < 1000 else ".")
         )
-    ratio = comparison.variance_ratio if smaller else 1 / comparison.variance_ratio
-    if ratio > UNEQUAL_VARIANCES and counts[1 - smaller] > UNEQUAL_COUNTS * counts[smaller]:
-        yield (
-            f"The smaller group, {groups[smaller]}, varies {ratio:.1f} times as much as the larger. The tests assume "
-            "equal variances, so their p-values are too small as tests of the means: part of what they find is spread."
-        )
+    ratios = {"shape": comparison.variance_ratio}
+    # One variance is too uncertain to warn of, unless the test has found something.
+    if comparison.volume.p <= options.alpha:
+        ratios["volume"] = variance_ratio(np.log(volumes)[:, None], second)
+    for what, second_over_first in ratios.items():
+        ratio = second_over_first if smaller else 1 / second_over_first
+        if ratio > UNEQUAL_VARIANCES and counts[1 - smaller] > UNEQUAL_COUNTS * counts[smaller]:
+            yield (
+                f"The smaller group, {groups[smaller]}, varies {ratio:.1f} times as much in {what} as the larger. "
+                "The tests assume equal variances, so as tests of the means their p-values are too small."
+            )
     if 1 / (options.permutations + 1) > options.alpha:
         yield f"{options.permutations} permutations are too few to ever reach the level {options.alpha:g}. Use more."
     if unconverged := comparison.global_test.unconverged:

@@ -17,7 +17,8 @@ def regions_of(findings: Sequence[PartialTest]) -> list[Region]:
     """Findings with the same kind and change that touch on the grid. Their order carries over, within and between."""
     if not findings:
         return []
-    places = np.array([(row.section, row.position) for row in findings])
+    # A section's two veins meet at the spine, wherever their middles are.
+    places = np.array([(row.section, 0 if row.kind == "vein_length" else row.position) for row in findings])
     names = np.array([f"{row.kind} {row.change}" for row in findings])
     patches = np.zeros(len(findings), dtype=int)
     for name in set(names):

@@ -159,7 +159,8 @@ class StudyResult:
         """Write the result folder, as `lpdssrep study` does. `exports` may hold "features" and "salt"."""
         from .folder import write_folder
 
-        return write_folder(self, folder, exports=exports)
+        write_folder(self, folder, exports=exports)
+        return Path(folder)
 
     def _features(self, vector: Array) -> Features:
         return features_at(self.space, self.tree, vector)

@@ -89,9 +89,9 @@ def run_study(
 
         entries, shared = fitted(entries, options, fitter)
     result = _analysed(entries, groups, shared, options, report)
-    if folder is not None:
-        write_folder(result, folder, [member.path for member in members if member.path], exports, report)
-    return result
+    if folder is None:
+        return result
+    return write_folder(result, folder, [member.path for member in members if member.path], exports, report)
 
 
 def _usable(entries: Sequence[Entry], groups: tuple[str, str], options: StudyOptions) -> tuple[list[Entry], Adjustment]:
@@ -134,7 +134,7 @@ def _analysed(
             *numbering.warnings,
             *cohort_warnings(entries, sample, design.second, shared),
             *adjustment.warnings,
-            *assumption_warnings(comparison, design.second, groups, options),
+            *assumption_warnings(comparison, volumes, design.second, groups, options),
         ),
         notes=(*numbering.notes, *_notes(entries, grid, comparison, options)),
         degrees=shared[0] if shared else None,
