@@ -1,6 +1,7 @@
 import csv
 import os
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from lpdssrep.errors import InputError
 from lpdssrep.model.settings import Settings
 from lpdssrep.study import batch_reuse
 from lpdssrep.study.batch import Outcome, Task, fit_many, saved_path, write_fits_csv
+from lpdssrep.study.batch_names import names_in_folder
 from lpdssrep.study.batch_reuse import KEPT_WARNING, fingerprint_of, reusable_fit
 from lpdssrep.surface.surface import Surface
 
@@ -121,6 +123,29 @@ def test_a_fit_that_a_user_worked_on_is_never_replaced(tmp_path, work):
 def test_a_fit_of_a_newer_version_is_never_replaced(tmp_path):
     saved_path(tmp_path, "a").write_text('{"format_version": 9}')
     assert "newer version" in fit_many([TASK], tmp_path)[0].error
+
+
+def test_a_fit_that_can_not_be_opened_is_never_replaced(tmp_path, monkeypatch):
+    def locked(_path):
+        raise PermissionError(13, "Permission denied")
+
+    saved_earlier(tmp_path, corrected=True)
+    monkeypatch.setattr(Path, "read_bytes", locked)
+    assert "Permission denied" in fit_many([TASK], tmp_path)[0].error
+
+
+def test_a_namesake_in_a_later_call_gets_a_name_of_its_own_but_a_copy_does_not(tmp_path):
+    paths = [tmp_path / folder / "aseg.mgz" for folder in ("01", "02", "03", "copy")]
+    for path, content in zip(paths, "abca"):
+        path.parent.mkdir()
+        path.write_text(content)
+    for _run in range(2):
+        names = []
+        for path in paths[:3]:
+            names += names_in_folder([path], tmp_path)
+            ellipsoid_fit(source={"path": str(path)}).save(saved_path(tmp_path, names[-1]))
+        assert names == ["aseg", "02_aseg", "03_aseg"]
+    assert names_in_folder(paths[3:], tmp_path) == ["aseg"]
 
 
 def test_a_failure_points_out_the_old_fit_that_remains(tmp_path):

@@ -108,9 +108,12 @@ def test_being_cut_by_the_border_is_a_warning_but_a_tight_crop_is_not():
     cut = surface_from_mask(mask[8:], affine)
     assert is_closed_outward(cut)
     assert "cut off by the border" in cut.warnings[0]
-    tight = surface_from_mask(mask[ndimage.find_objects(mask.view(np.uint8))[0]], affine)
-    assert tight.warnings == ()
-    assert "touches the border" in tight.notes[0]
+    cropped = mask[ndimage.find_objects(mask.view(np.uint8))[0]]
+    for touching in (cropped, cropped[2:], np.pad(cropped, (0, 2))):
+        surface = surface_from_mask(touching, affine)
+        assert surface.warnings == ()
+        assert "touches the border" in surface.notes[0]
+    assert "cut off by the border" in surface_from_mask(cropped[12:], affine).warnings[0]
 
 
 def test_coarse_voxels_get_a_warning():

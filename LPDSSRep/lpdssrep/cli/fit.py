@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 
-from ..io.names import subject_names
 from ..study.batch import Outcome, Task, fit_many, write_fits_csv
+from ..study.batch_names import names_in_folder
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell_some
 
@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings, paths = options.settings_from(arguments), options.expanded(arguments.inputs)
     tasks = [
         Task(name, path, arguments.label, arguments.segment, settings)
-        for name, path in zip(subject_names(paths), paths)
+        for name, path in zip(names_in_folder(paths, arguments.output), paths)
     ]
     with progress_bar("Fitting") as progress:
         outcomes = fit_many(

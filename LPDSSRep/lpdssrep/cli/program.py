@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 from ..errors import InputError, LPDSSRepError
 from ..version import __version__
-from . import export, fit, study
+from . import experiments, export, fit, fit_2d, split, study
 from .console import INTERRUPTED, SOME_FAILED, WRONG_CALL, showing_warnings, tell
 
 # Each has NAME, SUMMARY, add_arguments(parser), and run(arguments), which returns the exit code.
-COMMANDS = (fit, study, export)
+COMMANDS = (fit, study, export, fit_2d, split, experiments)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,6 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except LPDSSRepError as error:
         tell(f"error: {error}")
         return WRONG_CALL if isinstance(error, InputError) else SOME_FAILED
+    except OSError as error:
+        tell(f"error: {error}. Check the path, and your rights to it.")
+        return SOME_FAILED
     except KeyboardInterrupt:
         tell("Interrupted. What was finished is saved: repeat the command to go on.")
         return INTERRUPTED

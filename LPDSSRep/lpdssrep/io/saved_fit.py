@@ -24,9 +24,9 @@ from .reading import reading
 
 __all__ = ["NewerFitError", "load", "loads", "stages_from"]
 
-# Twice the largest grid with every candidate in detail.
+# Well above the largest grid with every candidate in detail.
 MOST_BYTES = 2**29
-MOST_CANDIDATES = 20 * HIGHEST_DEGREE**2
+MOST_CANDIDATES = 4 * HIGHEST_DEGREE**2
 MOST_STAGE_ROWS = 4_000_000
 # Allows for a file whose numbers another program has rounded to six digits.
 ROUNDING = 1e-4

@@ -49,9 +49,10 @@ def reusable_fit(path: Path, fingerprint: str, detail: bool) -> Fit | None:
     """The fit at `path` if it stands, or None if it may be replaced. One that must be neither raises InputError."""
     try:
         saved = load(path)
-    except NewerFitError:
-        raise
-    except InputError:
+    except InputError as error:
+        # A file that can't be opened just now may hold a user's corrections.
+        if isinstance(error, NewerFitError) or isinstance(error.__cause__, OSError):
+            raise
         return None
     if not detail:
         saved = replace(saved, stages=None, candidates=tuple(replace(c, skeleton=None) for c in saved.candidates))

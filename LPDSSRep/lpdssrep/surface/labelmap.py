@@ -52,14 +52,19 @@ def _cropped(mask: Array) -> tuple[Array, Array]:
 
 def _report_border(mask: Array, cleanup: Cleanup) -> None:
     """Segmentations are often cropped to their extent, so touching the border is not yet being cut by it."""
-    sides = [np.moveaxis(mask, axis, 0)[::way][:2] for axis in range(3) for way in (1, -1)]
-    areas = [(np.count_nonzero(side[0]), np.count_nonzero(side[-1])) for side in sides]
-    if any(outer > GREATEST_TAPER * inner + 1 for outer, inner in areas):
+    sides = [np.moveaxis(mask, axis, 0)[::way] for axis in range(3) for way in (1, -1)]
+    outer = np.array([np.count_nonzero(side[0]) for side in sides])
+    if outer.all():
+        # No scan happens to fit its object on all six sides. It was cropped, and only a gross cut would show.
+        inner = np.array([np.count_nonzero(side, axis=(1, 2)).max() for side in sides])
+    else:
+        inner = np.array([np.count_nonzero(side[:2][-1]) for side in sides])
+    if (outer > GREATEST_TAPER * inner + 1).any():
         cleanup.warnings.append(
             "The object is cut off by the border of the image, and was closed flat there. "
             "Check that the image covers all of it."
         )
-    elif any(outer for outer, _ in areas):
+    elif outer.any():
         cleanup.notes.append("The object touches the border of the image, where it tapers off.")
 
 
