@@ -155,6 +155,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/archive.py
   lpdssrep/study/batch.py
   lpdssrep/study/batch_cluster.py
+  lpdssrep/study/batch_names.py
   lpdssrep/study/batch_processes.py
   lpdssrep/study/batch_reuse.py
   lpdssrep/study/batch_table.py
