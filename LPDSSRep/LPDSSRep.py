@@ -50,6 +50,9 @@ class LPDSSRepWidget(ScriptedLoadableModuleWidget):
         super().setup()
         self.logic, self.panel = LPDSSRepLogic(), Panel(self.resourcePath("UI/LPDSSRep.ui"))
         self.layout.addWidget(self.panel.widget)
+        # Slicer does not enter a module again after reloading it.
+        if self.parent.isEntered:
+            self.enter()
 
     def enter(self) -> None:
         self.panel.enter()

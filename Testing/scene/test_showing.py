@@ -43,7 +43,7 @@ def test_the_stages_of_an_ellipsoid_lie_where_they_should(scene, logic, ellipsoi
         assert points_of(model_named(scene, above))[:, 2].min() > -0.5
     for below in ("Down spokes", "Bottom part"):
         assert points_of(model_named(scene, below))[:, 2].max() < 0.5
-    for flat in ("Relaxed sheet", "CVS", "Crest", "Veins", "Connection vectors", "Frames: tangent"):
+    for flat in ("Relaxed sheet", "CVS", "Crest", "Veins", "Connection vectors", "Frame tangents"):
         assert np.abs(points_of(model_named(scene, flat))[:, 2]).max() < 0.6, flat
     boundary = points_of(model_named(scene, "Implied boundary"))
     np.testing.assert_allclose(np.linalg.norm(boundary / [20, 8, 4], axis=1), 1, atol=0.02)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+import qt
 import slicer
 
 from ..scene.drawing import Drawing
@@ -35,6 +36,11 @@ class LayerSection:
     def _plot(self) -> None:
         stored = self._session.selection.current
         if stored is not None:
+            layouts = slicer.app.layoutManager()
+            # Left to itself, Slicer would put the plot in place of the 3D view.
+            if not any(layouts.plotWidget(index).visible for index in range(layouts.plotViewCount)):
+                layouts.setLayout(slicer.vtkMRMLLayoutNode.SlicerLayoutConventionalPlotView)
+                qt.QTimer.singleShot(0, partial(self._session.presenter.lookAt, stored.fit))
             slicer.modules.plots.logic().ShowChartInLayout(plotProfile(slicer.mrmlScene, stored.fit, stored.name))
 
     def _centre(self) -> None:

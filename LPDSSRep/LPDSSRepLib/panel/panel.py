@@ -45,7 +45,6 @@ class Panel:
         self._sections += [ExportSection(session), AdvancedSection(session)]
         self._sceneTags = [
             scene.AddObserver(scene.StartCloseEvent, self._onSceneClosing),
-            scene.AddObserver(scene.EndCloseEvent, lambda *event: self._connectParameters()),
             *(
                 scene.AddObserver(event, self._refreshSoon)
                 for event in (scene.NodeAddedEvent, scene.NodeRemovedEvent, scene.EndBatchProcessEvent)
@@ -70,19 +69,20 @@ class Panel:
         self._entered = False
         self._timer.stop()
         self._onSceneClosing()
+        self._disconnectParameters()
         self.session.work.runner.close()
         for tag in self._sceneTags:
             slicer.mrmlScene.RemoveObserver(tag)
 
     def refresh(self) -> None:
-        if self._refreshing or self.session.parameters is None or slicer.mrmlScene.IsBatchProcessing():
+        if self._refreshing or slicer.mrmlScene.IsBatchProcessing():
             return
         self._refreshing = True
         try:
+            self._connectParameters()
             self.session.presenter.tidy()
             for section in self._sections:
                 section.refresh()
-            self._fitTabsToPage()
             self._watch(self._eventsOfInterest())
             self._timer.stop()
         finally:
@@ -91,13 +91,6 @@ class Panel:
     def _refreshSoon(self, *event: Any) -> None:
         if self._entered:
             self._timer.start()
-
-    def _fitTabsToPage(self) -> None:
-        """Qt would make every page as tall as the tallest, and push Advanced off a laptop's screen."""
-        tabs = self.ui.tabs
-        for index in range(tabs.count):
-            tall = qt.QSizePolicy.Preferred if index == tabs.currentIndex else qt.QSizePolicy.Ignored
-            tabs.widget(index).setSizePolicy(qt.QSizePolicy.Preferred, tall)
 
     def _eventsOfInterest(self) -> set[tuple[Any, int]]:
         selection, drawing = self.session.selection, self._layers.drawing()
@@ -122,19 +115,22 @@ class Panel:
             self._watched[node, event] = node.AddObserver(event, self._refreshSoon)
 
     def _connectParameters(self) -> None:
-        if self.session.parameters is None:
-            self.session.parameters = Parameters(self.session.selection.node)  # type: ignore[call-arg]
-            self._guiTag = self.session.parameters.connectGui(self.ui)
-        self._refreshSoon()
+        """The node outlives a closed scene. A wrapper never stops observing it, so each node gets only one."""
+        session = self.session
+        if session.parameters is None or session.parameters.parameterNode is not session.selection.node:
+            self._disconnectParameters()
+            session.parameters = Parameters(session.selection.node)  # type: ignore[call-arg]
+            self._guiTag = session.parameters.connectGui(self.ui)
+
+    def _disconnectParameters(self) -> None:
+        if self.session.parameters is not None:
+            self.session.parameters.disconnectGui(self._guiTag)
 
     def _onSceneClosing(self, *event: Any) -> None:
         self.session.work.abandon()
         self.session.tell("")
         self._fitting.listFailures([])
         self._watch(set())
-        if self.session.parameters is not None:
-            self.session.parameters.disconnectGui(self._guiTag)
-            self.session.parameters = None
 
 
 def _shapeEvents(node: Any) -> tuple[int, ...]:

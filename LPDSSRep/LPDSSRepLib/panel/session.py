@@ -24,7 +24,7 @@ class Session:
         self.ui, self.refresh = ui, refresh
         self.store, self.presenter, self.selection = FitStore(scene), Presenter(scene), Selection(scene)
         self.work = Work(ui, self.act)
-        # A `Parameters`, except while the scene is closing.
+        # The `Parameters`, which the panel sets.
         self.parameters: Any = None
 
     def connect(self, sender: Any, signal: str, action: Callable[..., None]) -> None:

@@ -61,8 +61,8 @@ class SweepSection:
     def _caption(self, fit: Fit | None, view: int) -> str:
         if fit is None:
             return _("A fitted solid object lists its candidates here.")
-        marks = _("★ best, ✓ kept, × invalid. Click one to see it.")
-        return marks if view == TABLE else _("The {score} score.").format(score=fit.settings.score) + " " + marks
+        marks = _("★ best, ✓ kept instead, × invalid. Click one to see it.")
+        return marks if view == TABLE else _("By the {score} score.").format(score=fit.settings.score) + " " + marks
 
     def _onClicked(self, item: Any) -> None:
         session, stored = self._session, self._session.selection.current

@@ -35,6 +35,12 @@ def prepare(heatMap: Any, table: Any) -> None:
         header.setSectionResizeMode(qt.QHeaderView.Stretch)
         header.setSectionsClickable(False)
         header.highlightSections = False
+    # The usual blue of a selection could pass for one of the map's colours.
+    heatMap.styleSheet = "QTableWidget::item:selected { background: white; color: black; border: 2px solid #d55e00; }"
+    font = table.font
+    font.setPointSizeF(0.9 * font.pointSizeF())
+    table.font = font
+    table.horizontalHeader().connect("sectionClicked(int)", lambda column: _fitColumns(table))
     headings = [_("Sheet,\nspine"), _("Slicing"), _("Cover-\nage"), _("Sym-\nmetry"), _("Avg.\ntidiness")]
     headings += [_("Strict\ntidiness"), _("Avg.\nscore"), _("Strict\nscore"), _("Note")]
     table.columnCount = len(headings)
@@ -76,8 +82,17 @@ def fillTable(table: Any, fit: Fit) -> None:
         for column, text in enumerate([degrees, candidate.slicing, *numbers, note]):
             table.setItem(row, column, _item(text, candidate, centred=0 < column < NOTE_COLUMN))
     table.setColumnHidden(SLICING_COLUMN, len({each.slicing for each in fit.candidates}) == 1)
-    table.resizeColumnsToContents()
     table.sortingEnabled = True
+    _fitColumns(table)
+
+
+def _fitColumns(table: Any) -> None:
+    """Only the sorted column gets room for the arrow, so that all the scores fit in a narrow panel."""
+    header = table.horizontalHeader()
+    header.setSortIndicatorShown(False)
+    table.resizeColumnsToContents()
+    header.setSortIndicatorShown(True)
+    table.resizeColumnToContents(header.sortIndicatorSection())
 
 
 def select(view: Any, key: str) -> None:
@@ -102,7 +117,7 @@ def describe(candidate: Candidate) -> str:
 def _marks(fit: Fit) -> dict[Candidate, str]:
     best, kept = best_of(fit.candidates, fit.settings.score), candidateKey(fit)
     return {
-        each: "★" * (each is best) + "✓" * (candidateKey(each) == kept) + "×" * (not each.valid)
+        each: "★" if each is best else "✓" if candidateKey(each) == kept else "" if each.valid else "×"
         for each in fit.candidates
     }
 

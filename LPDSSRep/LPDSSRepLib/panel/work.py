@@ -61,12 +61,9 @@ class Work:
         )
 
     def cancel(self) -> None:
-        report = self._report
-        self.abandon()
-        if report is not None:
-            report.cancelled = True
-            self._onEnd(report)
-            self.runner.warmUp()
+        if self._report is not None:
+            self._report.cancelled = True
+            self._close(self._report)
 
     def abandon(self) -> None:
         """Stop without a word, as when the scene closes."""
@@ -105,5 +102,13 @@ class Work:
         finally:
             self._onProgress(step, 1.0, "")
             if report.done == report.count:
-                self.abandon()
-                self._onEnd(report)
+                self._close(report)
+
+    def _close(self, report: Report) -> None:
+        self.abandon()
+        # The worker may have been cancelled or have crashed. It is needed only while the panel is open.
+        if self._ui.fitButton.visible:
+            self.runner.warmUp()
+        else:
+            self.runner.close()
+        self._onEnd(report)

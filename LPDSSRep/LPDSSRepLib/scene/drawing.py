@@ -6,6 +6,7 @@ The attributes and the reference below are saved in users' scenes.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -99,15 +100,17 @@ class Drawing:
 
     def _newModel(self, piece: Piece, folder: int) -> Any:
         model = slicer.vtkMRMLModelNode()
-        model.SetName(piece.name)
+        # The Save dialog names files after nodes, so the pieces of two drawings must not be namesakes.
+        names = (f"{piece.name} {number}" if number > 1 else piece.name for number in itertools.count(1))
+        model.SetName(next(name for name in names if self._scene.GetFirstNodeByName(name) is None))
         model.SetAttribute(LAYER, piece.layer)
         model.SetAttribute(PIECE, piece.name)
         model.SetNodeReferenceID(OWNER, self.owner.GetID())
         display = slicer.vtkMRMLModelDisplayNode()
         display.SetColor(*piece.color)
         display.SetOpacity(piece.opacity)
-        display.SetAmbient(0.25)
-        display.SetDiffuse(0.75)
+        display.SetAmbient(0.4)
+        display.SetDiffuse(0.65)
         display.SetBackfaceCulling(False)
         display.SetBackfaceColorHSVOffset(0, 0, 0)
         display.SetVisibility2D(piece.inSlices)

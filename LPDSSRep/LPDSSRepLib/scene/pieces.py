@@ -30,7 +30,7 @@ ORANGE, SKY_BLUE, GREEN, YELLOW = (0.9, 0.62, 0.0), (0.34, 0.71, 0.91), (0.0, 0.
 BLUE, VERMILION, PURPLE = (0.0, 0.45, 0.7), (0.84, 0.37, 0.0), (0.8, 0.47, 0.65)
 BLACK, GREY, WHITE = (0.08, 0.08, 0.08), (0.35, 0.35, 0.35), (1.0, 1.0, 1.0)
 # Of the spine's length.
-THINNEST_RADIUS = 0.0022
+THINNEST_RADIUS = 0.003
 
 
 def fitPieces(fit: Fit | Fit2D) -> list[Piece]:
@@ -44,9 +44,9 @@ def fitPieces(fit: Fit | Fit2D) -> list[Piece]:
 def stagePieces(stages: Stages) -> list[Piece]:
     onTop = stages.top[stages.triangles].sum(axis=1) >= 2
     top, bottom = (without_unused_points(stages.points, stages.triangles[side]) for side in (onTop, ~onTop))
-    radius = 2.5 * THINNEST_RADIUS * float(length(np.ptp(stages.points, axis=0)))
+    radius = 2 * THINNEST_RADIUS * float(length(np.ptp(stages.points, axis=0)))
     return [
-        Piece("surface", "Object surface", shapes.surface(stages.points, stages.triangles), WHITE, 0.12),
+        Piece("surface", "Object surface", shapes.surface(stages.points, stages.triangles), WHITE, 0.1),
         Piece("division", "Top part", shapes.surface(*top), ORANGE, 0.6, inSlices=True),
         Piece("division", "Bottom part", shapes.surface(*bottom), BLUE, 0.6, inSlices=True),
         Piece("division", "Crest", shapes.loop(stages.crest, radius), BLACK),
@@ -60,16 +60,16 @@ def skeletonPieces(skeleton: Skeleton) -> list[Piece]:
     tips, lengths = np.stack([skeleton.up_tips, skeleton.down_tips]), np.r_[skeleton.up_lengths, skeleton.down_lengths]
     byLength = shapes.rods(np.stack([tails, tails]), tips, 1.3 * radius, lengths, "Spoke length (mm)")
     return [
-        Piece("sheet", "Relaxed sheet", shapes.surface(*sheet_surface(skeleton)), YELLOW, 0.6, inSlices=True),
+        Piece("sheet", "Relaxed sheet", shapes.surface(*sheet_surface(skeleton)), YELLOW, 0.45, inSlices=True),
         Piece("spine", "Spine", _spine(skeleton.spine, radius), BLACK),
-        Piece("spine", "Veins", shapes.tubes(sheet, radius), GREY),
+        Piece("spine", "Veins", shapes.tubes(sheet, 0.7 * radius), GREY),
         Piece("planes", "Slicing planes", shapes.polygons(outlines), GREEN, 0.45),
         Piece("spokes", "Up spokes", shapes.rods(tails, skeleton.up_tips, radius), VERMILION),
         Piece("spokes", "Down spokes", shapes.rods(tails, skeleton.down_tips, radius), BLUE),
         Piece("spokeLengths", "Spokes by length", byLength, scale=Scale("Length (mm)", lengths.min(), lengths.max())),
         *_frames(skeleton, radius),
         Piece("connections", "Connection vectors", shapes.arrows(*connectionEnds(skeleton), 1.3 * radius), PURPLE),
-        Piece("boundary", "Implied boundary", shapes.surface(*implied_boundary(skeleton)), SKY_BLUE, 0.15, True),
+        Piece("boundary", "Implied boundary", shapes.surface(*implied_boundary(skeleton)), SKY_BLUE, 0.1, True),
     ]
 
 
@@ -85,12 +85,12 @@ def connectionEnds(skeleton: Skeleton) -> tuple[Array, Array]:
 
 def _spine(points: Array, radius: float) -> object:
     """The ball marks the head, where section 0 lies."""
-    return shapes.joined(shapes.tubes(points, 2.5 * radius), shapes.balls(points[:1], 8 * radius))
+    return shapes.joined(shapes.tubes(points, 2.2 * radius), shapes.balls(points[:1], 8 * radius))
 
 
 def _frames(skeleton: Skeleton, radius: float) -> list[Piece]:
     size, tails = 0.55 * skeleton.spine_length / (skeleton.sections + 1), skeleton.tails
-    axes = (("Frames: normal", VERMILION), ("Frames: tangent", BLUE), ("Frames: binormal", WHITE))
+    axes = (("Frame normals", VERMILION), ("Frame tangents", BLUE), ("Frame binormals", WHITE))
     return [
         Piece("frames", name, shapes.rods(tails, tails + size * skeleton.frames[..., axis], 1.5 * radius), color)
         for axis, (name, color) in enumerate(axes)

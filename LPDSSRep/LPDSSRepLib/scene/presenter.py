@@ -45,7 +45,7 @@ class Presenter:
         selection.follow(stored, stored.subject, candidateKey(preview) if preview else "")
         if previewed is not None and previewed != stored:
             self.redraw(previewed)
-        self._draw(stored, fit, visible, "preview, not kept" if preview else "")
+        self._draw(stored, fit, visible, "Preview" if preview else "Skeleton")
         if moveCamera:
             self.lookAt(fit)
 
@@ -57,12 +57,11 @@ class Presenter:
         if Drawing(stored.node).models():
             self._draw(stored, stored.fit, self._visibleLayers(stored))
 
-    def _draw(self, stored: StoredFit, fit: AnyFit, visible: Collection[str], remark: str = "") -> None:
-        title = f"{stored.name} ({remark})" if remark else stored.name
-        Drawing(stored.node).draw(f"Skeleton of {title}", fitPieces(fit), visible)
+    def _draw(self, stored: StoredFit, fit: AnyFit, visible: Collection[str], noun: str = "Skeleton") -> None:
+        Drawing(stored.node).draw(f"{noun} of {stored.name}", fitPieces(fit), visible)
         self._fadeInputs()
         if profileChart(self._scene) is not None and stored == Selection(self._scene).current:
-            plotProfile(self._scene, fit, title)
+            plotProfile(self._scene, fit, stored.name if fit is stored.fit else f"{noun} of {stored.name}")
 
     def showDivision(self, subject: Subject, stages: Stages) -> None:
         again = subject.node.GetAttribute(TRIAL) == subject.name and bool(Drawing(subject.node).models())

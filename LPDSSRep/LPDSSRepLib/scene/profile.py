@@ -58,13 +58,13 @@ def plotProfile(scene: Any, fit: Fit | Fit2D, title: str) -> Any:
         series.SetAndObserveTableNodeID(table.GetID())
         chart.AddAndObservePlotSeriesNodeID(series.GetID())
     chart.SetTitle(title)
-    chart.SetTitleFontSize(14)
+    chart.SetTitleFontSize(12)
     chart.SetAxisTitleFontSize(13)
     chart.SetLegendFontSize(13)
     chart.SetXAxisTitle("Along the spine, from the head (mm)")
     chart.SetYAxisTitle("mm")
     chart.SetYAxisRangeAuto(False)
-    chart.SetYAxisRange(0, 1.15 * max(float(values.max()) for values in list(columns.values())[1:]))
+    chart.SetYAxisRange(0, 1.35 * max(float(values.max()) for values in list(columns.values())[1:]))
     return chart
 
 

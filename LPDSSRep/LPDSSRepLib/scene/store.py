@@ -141,7 +141,8 @@ class FitStore:
         `fingerprint` is that of the snapshot that was fitted, so that an edit made meanwhile is noticed.
         """
         stored = self.find(subject) if subject else None
-        name = self._distinctName(fit.name or "unnamed", stored)
+        # Slicer can't reopen a .mrb in which the name of a node with a file has an ampersand.
+        name = self._distinctName(fit.name.replace("&", "+") or "unnamed", stored)
         node = stored.node if stored else slicer.vtkMRMLTextNode()
         node.SetName(name + NODE_NAME_ENDING)
         if subject is not None:

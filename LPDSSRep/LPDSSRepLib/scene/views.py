@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import slicer
 
 from lpdssrep.arrays import Array, length, rejection, unit
 
@@ -12,7 +13,9 @@ from .nodes import nodesOfClass
 
 # From above the sheet and from its side, so that both the veins and the spokes can be seen.
 ELEVATION = np.radians(42.0)
-MARGIN_3D, MARGIN_SLICES = 1.08, 1.4
+MARGIN_3D, MARGIN_SLICES = 1.25, 1.15
+# Leaves room for the legends, and for the view to get narrower when a plot opens.
+WIDEST_ASPECT = 1.6
 
 
 def lookAt(scene: Any, points: Array, along: Array | None = None, up: Array | None = None, flat: bool = False) -> None:
@@ -27,12 +30,15 @@ def lookAt(scene: Any, points: Array, along: Array | None = None, up: Array | No
     up = unit(rejection(axes[0] if up is None else up, along))
     elevation = np.pi / 2 if flat else ELEVATION
     toViewer = np.sin(elevation) * up + np.cos(elevation) * np.cross(along, up)
+    across, upward, nearer = np.array([along, np.cross(toViewer, along), toViewer]) @ (points - centre).T
     for camera in nodesOfClass(scene, "vtkMRMLCameraNode"):
+        heights = MARGIN_3D * np.maximum(np.abs(across) / _aspect(camera), np.abs(upward))
+        distance = (nearer + heights / np.tan(np.radians(camera.GetViewAngle()) / 2)).max()
         wasModifying = camera.StartModify()
         camera.SetFocalPoint(*centre)
-        camera.SetPosition(*(centre + toViewer * MARGIN_3D * radius / np.sin(np.radians(camera.GetViewAngle()) / 2)))
+        camera.SetPosition(*(centre + toViewer * distance))
         camera.SetViewUp(*np.cross(toViewer, along))
-        camera.SetParallelScale(MARGIN_3D * radius)
+        camera.SetParallelScale(heights.max())
         camera.EndModify(wasModifying)
         camera.ResetClippingRange()
     for view in nodesOfClass(scene, "vtkMRMLSliceNode"):
@@ -40,3 +46,12 @@ def lookAt(scene: Any, points: Array, along: Array | None = None, up: Array | No
         view.SetXYZOrigin(0, 0, 0)
         view.JumpSliceByCentering(*centre)
         view.SetFieldOfView(*(field[:2] * 2 * MARGIN_SLICES * radius / field[:2].min()), field[2])
+
+
+def _aspect(camera: Any) -> float:
+    """Width over height of the camera's view, which only the application knows."""
+    layouts = hasattr(slicer, "app") and slicer.app.layoutManager()
+    widget = layouts and layouts.threeDWidget(camera.GetLayoutName())
+    if not widget or not widget.visible:
+        return 1.0
+    return float(np.clip(widget.threeDView().width / max(widget.threeDView().height, 1), 0.3, WIDEST_ASPECT))

@@ -9,7 +9,7 @@ import qt
 import slicer
 
 # Only so that a hang ends; no test measures time.
-PATIENCE_SECONDS = 240
+PATIENCE_SECONDS = 120
 
 
 def open_module(name):

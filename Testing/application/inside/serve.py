@@ -27,6 +27,12 @@ from driving import complaints_since, log_size
 
 FOLDER = Path(os.environ["LPDSSREP_TEST_FOLDER"])
 LAPTOP = (1366, 768)
+SLICERS_OWN = (
+    # When Slicer 5.8 closes a scene that has two segmentations.
+    "updateAllSegmentsFromMRML(vtkMRMLSegmentationNode *) : Unable to find subject hierarchy item",
+    # When a dialog closes on a screen without a window manager.
+    "QXcbConnection: XCB error",
+)
 # pytest has gone without saying so.
 ABANDONED_SECONDS = 1800
 
@@ -43,7 +49,7 @@ def run(path, name):
         sys.path.insert(0, str(path.parent))
     slicer.mrmlScene.Clear(0)
     slicer.app.processEvents()
-    start, expected = log_size(), []
+    start, expected = log_size(), list(SLICERS_OWN)
     offered = {
         "tmp_path": lambda: Path(tempfile.mkdtemp(dir=FOLDER)),
         "real_data": real_data,
