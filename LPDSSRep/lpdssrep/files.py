@@ -18,9 +18,9 @@ PARTIAL_PREFIX = ".partial-"
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path with the same extension, which replaces `path` once it is written."""
+    """Yield a scratch path, which replaces `path` once it is written. It has no extension for a wildcard to match."""
     target = Path(path)
-    scratch = target.with_name(f"{PARTIAL_PREFIX}{uuid.uuid4().hex[:12]}{''.join(target.suffixes[-2:])[-24:]}")
+    scratch = target.with_name(f"{PARTIAL_PREFIX}{uuid.uuid4().hex[:12]}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield scratch

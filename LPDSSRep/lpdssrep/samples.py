@@ -13,6 +13,8 @@ from scipy.spatial.transform import Rotation
 from .arrays import Array, dot, length
 from .files import PathLike
 from .fitting.crossings import crossings, inside_nodes
+from .io.mesh_writer import write_mesh
+from .io.tables import write_csv
 from .surface.surface import Surface, area_vectors, enclosed_volume
 
 __all__ = ["bent_arm", "caudate", "ellipsoid", "hippocampus", "jaw", "protrusion_study", "twisted_slab", "write_study"]
@@ -91,14 +93,10 @@ def protrusion_study(count: int = 50, seed: int = 0) -> tuple[list[Surface], lis
 
 def write_study(folder: PathLike, count: int = 50) -> Path:
     """Write `protrusion_study` as meshes, and return the path of its cohort table."""
-    from .io.mesh_writer import write_mesh
-    from .io.tables import write_csv
-    from .surface.polydata import to_polydata
-
     rows = []
     for number, (surface, group) in enumerate(zip(*protrusion_study(count))):
         rows.append((f"{group}_{number % count + 1:02}.vtk", group))
-        write_mesh(Path(folder) / rows[-1][0], to_polydata(surface.points, surface.triangles))
+        write_mesh(Path(folder) / rows[-1][0], surface.points, surface.triangles)
     table = Path(folder) / "cohort.csv"
     write_csv(table, ("path", "group"), rows)
     return table

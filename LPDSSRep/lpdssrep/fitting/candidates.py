@@ -15,11 +15,11 @@ from ..model.settings import Settings
 from ..model.skeleton import Skeleton, local_frames
 from .coverage import Coverage
 from .curvature_condition import crossing_sections, crossing_spokes, relaxed_planes, relaxed_spokes
+from .evening import evened
 from .sections import Sections, cut, with_spokes
 from .sheet import Sheet
 from .solid import Solid
 from .spine import Spine, lift
-from .spoke_lengths import evened
 
 RELAXING_ROUNDS = 3
 STOPS_SHORT = "The spine leaves the object before it reaches the end."

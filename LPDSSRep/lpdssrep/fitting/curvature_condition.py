@@ -65,7 +65,7 @@ def _relaxed(directions: Array, gaps_of: Callable[[Array], Array]) -> Array:
 
 
 def _spoke_gaps(tails: Array, up: Array, down: Array) -> Array:
-    """How far neighbouring spokes stay from crossing, in vein steps. They cross if each tip is past the other's line."""
+    """How far neighbouring spokes stay from crossing, in vein steps: each tip would pass the other's line."""
     steps, directions = np.diff(tails, axis=1), unit(up)
     to_next, to_previous = unit(rejection(steps, directions[:, 1:])), unit(rejection(steps, directions[:, :-1]))
     gaps = [np.maximum(dot(steps - s[:, :-1], to_next), dot(steps + s[:, 1:], to_previous)) for s in (up, down)]

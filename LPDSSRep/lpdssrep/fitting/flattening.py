@@ -125,7 +125,9 @@ def _tsne(distances: Array, start: Array) -> Array:
     embedding = TSNE(
         perplexity=min(TSNE_PERPLEXITY, len(start) / 4),
         metric="precomputed",
-        init=start / start.std() * 1e-4,
+        # From a collapsed start a strip unfolds with twists in it, so it starts flat and is not contracted.
+        init=start / start.std() * 10,
+        early_exaggeration=1,
         random_state=0,
     )
     sites = embedding.fit_transform(distances).astype(float)

@@ -15,8 +15,10 @@ from .solid import Solid
 # Ratios of lengths below this leave the direction to chance.
 LEAST_ECCENTRICITY = 1.1
 BALL_SPHERICITY = 0.75
-# A part this many typical half-widths from the spine is a branch. A hippocampal head reaches under 2.
-BRANCH_REACH = 2.6
+# A part this many half-widths from the spine is a branch. The half-width is that of a bulky section, given as a
+# quantile, so that a caudate's head is not judged by its tail.
+BRANCH_REACH = 2.3
+BULKY_SECTION = 0.75
 # In mean thicknesses of the object.
 FARTHEST_UNCOVERED = 2.0
 MOST_HOLLOW = 0.01
@@ -47,7 +49,7 @@ def doubts(solid: Solid, boundary: Array, skeleton: Skeleton) -> list[str]:
             "and spokes may not correspond between subjects."
         )
     reach = cKDTree(evenly_spaced(skeleton.spine, 200)).query(boundary)[0].max()
-    if reach > BRANCH_REACH * np.median(np.maximum(skeleton.widths, skeleton.thicknesses)) / 2:
+    if reach > BRANCH_REACH * np.quantile(np.maximum(skeleton.widths, skeleton.thicknesses), BULKY_SECTION) / 2:
         found.append(
             f"The object branches: a part reaches {reach * solid.step_mm:.3g} mm from the spine, which one spine "
             "can't describe. Cut the branch off, or fit the parts one by one."

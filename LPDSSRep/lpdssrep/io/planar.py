@@ -18,6 +18,7 @@ from .numbers import with_decimal_points
 from .reading import reading
 from .segments import select_object
 from .table_reader import MOST_TABLE_BYTES, Row, tables_in
+from .tables import write_csv
 
 CONTOUR_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 MOST_FIT_BYTES = 2**24
@@ -53,6 +54,13 @@ def read_contour(file: Path) -> Array:
     if ambiguous:
         raise InputError(f"The number {next(iter(ambiguous.values()))!r} can be read in two ways. Use decimal points.")
     return np.array([[_number(cell, row) for cell, row in zip(column, rows)] for column in columns.values()]).T
+
+
+def write_chords(path: PathLike, fit: Fit2D) -> Path:
+    """A row for each chord. Its place along the skeleton and its length are the straightened object."""
+    along, ends = fit.straightened()[1:-1, 0, 0], [f"{end}_{axis}" for end in ("lower", "upper") for axis in "ras"]
+    rows = ([i, along[i], fit.chord_lengths[i], *chord.ravel()] for i, chord in enumerate(fit.chords))
+    return write_csv(path, ["chord", "along_mm", "length_mm", *ends], rows)
 
 
 def load_2d(path: PathLike) -> Fit2D:

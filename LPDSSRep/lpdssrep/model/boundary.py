@@ -45,11 +45,11 @@ def boundary_values(skeleton: Skeleton, up: Array, down: Array) -> Array:
 
 
 def tip_averages(skeleton: Skeleton, values: Array) -> tuple[Array, Array]:
-    """Values at the implied boundary's points, averaged around each up tip and each down tip."""
+    """Values at the implied boundary's points, averaged around the up and down tips (2, s, 2v + 1) and crest (s, 2)."""
     along, around = _shares(skeleton.sections, skeleton.vein_frames)
     rings = (along / along.sum(axis=0)).T[1:-1] @ values[:-2].reshape(len(along), -1) @ (around / around.sum(axis=0))
     crest = rings.shape[1] // 2
-    return rings[:, 1:crest], rings[:, :crest:-1]
+    return np.array([rings[:, 1:crest], rings[:, :crest:-1]]), rings[:, ::crest]
 
 
 def sheet_surface(skeleton: Skeleton) -> tuple[Array, Array]:

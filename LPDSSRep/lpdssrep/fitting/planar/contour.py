@@ -74,7 +74,11 @@ def contour_from_slice(mask: Array, affine: Array, smoothing: float | None) -> C
     values = weights[0] @ pixels @ weights[1].T
     level = np.quantile(values, 1 - SAMPLES_INSIDE / values.size)
     grid = np.moveaxis(np.indices(values.shape), 0, -1).reshape(-1, 2) * steps + firsts
-    loops = zero_loops(grid, grid_triangles(np.arange(values.size).reshape(values.shape)), level - values.ravel())
+    triangles = grid_triangles(np.arange(values.size).reshape(values.shape))
+    area_per_level = max(np.count_nonzero(np.abs(values - level) < 0.1), 1) * steps.prod() / 0.2
+    for _ in range(3):
+        loops = zero_loops(grid, triangles, level - values.ravel())
+        level += (sum(abs(signed_area(loop)) for loop in loops) - count) / area_per_level
     if not loops or abs(signed_area(loops[0])) < (1 - ROUTINE_SHARE) * count:
         raise InputError("The object falls apart when it is smoothed. Use less smoothing, or a finer image.")
     return Contour(transformed(affine, np.insert(loops[0], flat_axis, 0, axis=1)), notes, warnings)
