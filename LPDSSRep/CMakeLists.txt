@@ -54,10 +54,13 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/arrays.py
   lpdssrep/cli/__init__.py
   lpdssrep/cli/console.py
+  lpdssrep/cli/experiments.py
   lpdssrep/cli/export.py
   lpdssrep/cli/fit.py
+  lpdssrep/cli/fit_2d.py
   lpdssrep/cli/options.py
   lpdssrep/cli/program.py
+  lpdssrep/cli/split.py
   lpdssrep/cli/study.py
   lpdssrep/errors.py
   lpdssrep/files.py
@@ -68,6 +71,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/fitting/curvature_condition.py
   lpdssrep/fitting/cvs.py
   lpdssrep/fitting/division.py
+  lpdssrep/fitting/evening.py
   lpdssrep/fitting/flat_sheet.py
   lpdssrep/fitting/flattening.py
   lpdssrep/fitting/loops.py
@@ -91,7 +95,6 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/fitting/solid.py
   lpdssrep/fitting/spectral.py
   lpdssrep/fitting/spine.py
-  lpdssrep/fitting/spoke_lengths.py
   lpdssrep/fitting/sweep.py
   lpdssrep/fitting/voronoi.py
   lpdssrep/io/__init__.py
@@ -167,6 +170,9 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/covariates.py
   lpdssrep/study/degrees.py
   lpdssrep/study/entries.py
+  lpdssrep/study/experiments/__init__.py
+  lpdssrep/study/experiments/page.py
+  lpdssrep/study/experiments/pictures.py
   lpdssrep/study/fitting_stage.py
   lpdssrep/study/folder.py
   lpdssrep/study/members.py
@@ -215,6 +221,7 @@ set(MODULE_PYTHON_RESOURCES
   Resources/Icons/LPDSSRepSampleTwistedSlab.png
   Resources/UI/LPDSSRep.ui
   lpdssrep/py.typed
+  lpdssrep/study/experiments/experiments.html.j2
   lpdssrep/study/report/report.css
   lpdssrep/study/report/report.html.j2
   )

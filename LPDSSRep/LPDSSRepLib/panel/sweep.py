@@ -56,13 +56,14 @@ class SweepSection:
             for table in (ui.heatMap, ui.candidateTable):
                 sweepViews.select(table, candidateKey(preview or fit))
         self._listed = (fit, slicing)
-        setBanner(ui.candidateLabel, *((self._refusal, "check") if self._refusal else (self._caption(fit, view),)))
-
-    def _caption(self, fit: Fit | None, view: int) -> str:
         if fit is None:
-            return _("A fitted solid object lists its candidates here.")
-        marks = _("★ best, ✓ kept instead, × invalid. Click one to see it.")
-        return marks if view == TABLE else _("By the {score} score.").format(score=fit.settings.score) + " " + marks
+            setBanner(ui.candidateLabel, _("A fitted solid object lists its candidates here."))
+        else:
+            ui.sweepViewComboBox.setItemText(
+                HEAT_MAP, _("Heat map of the {score} score").format(score=fit.settings.score)
+            )
+            marks = _("Click one to see it. ★ best, ✓ kept, × invalid.")
+            setBanner(ui.candidateLabel, self._refusal or marks, "check" if self._refusal else "")
 
     def _onClicked(self, item: Any) -> None:
         session, stored = self._session, self._session.selection.current

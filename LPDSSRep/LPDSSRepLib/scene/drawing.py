@@ -185,9 +185,10 @@ def _applyScale(model: Any, scale: Scale) -> None:
     legend = slicer.vtkSlicerColorLogic.AddDefaultColorLegendDisplayNode(display)
     legend.SetTitleText(scale.title)
     legend.SetLabelFormat("%.1f" if scale.high - scale.low >= 1 else "%.2g")
-    legend.SetPosition((0.97, 0.03)[scale.slot], 0.5)
-    legend.SetSize(0.14, 0.55)
+    legend.SetPosition((0.99, 0.01)[scale.slot], 0.5)
+    legend.SetSize(0.09, 0.5)
     for text in (legend.GetTitleTextProperty(), legend.GetLabelTextProperty()):
-        text.SetFontSize(14)
+        text.SetFontFamilyToArial()
+        text.SetFontSize(15)
     # In the slice views it would hide the image.
     legend.SetVisibility2D(False)

@@ -47,8 +47,8 @@ def stagePieces(stages: Stages) -> list[Piece]:
     radius = 2 * THINNEST_RADIUS * float(length(np.ptp(stages.points, axis=0)))
     return [
         Piece("surface", "Object surface", shapes.surface(stages.points, stages.triangles), WHITE, 0.1),
-        Piece("division", "Top part", shapes.surface(*top), ORANGE, 0.6, inSlices=True),
-        Piece("division", "Bottom part", shapes.surface(*bottom), BLUE, 0.6, inSlices=True),
+        Piece("division", "Top part", shapes.surface(*top), ORANGE, 0.85, inSlices=True),
+        Piece("division", "Bottom part", shapes.surface(*bottom), BLUE, 0.85, inSlices=True),
         Piece("division", "Crest", shapes.loop(stages.crest, radius), BLACK),
         Piece("cvs", "CVS", shapes.surface(stages.cvs_points, stages.cvs_triangles), GREEN, inSlices=True),
     ]
@@ -60,7 +60,7 @@ def skeletonPieces(skeleton: Skeleton) -> list[Piece]:
     tips, lengths = np.stack([skeleton.up_tips, skeleton.down_tips]), np.r_[skeleton.up_lengths, skeleton.down_lengths]
     byLength = shapes.rods(np.stack([tails, tails]), tips, 1.3 * radius, lengths, "Spoke length (mm)")
     return [
-        Piece("sheet", "Relaxed sheet", shapes.surface(*sheet_surface(skeleton)), YELLOW, 0.45, inSlices=True),
+        Piece("sheet", "Relaxed sheet", shapes.surface(*sheet_surface(skeleton)), YELLOW, 0.35, inSlices=True),
         Piece("spine", "Spine", _spine(skeleton.spine, radius), BLACK),
         Piece("spine", "Veins", shapes.tubes(sheet, 0.7 * radius), GREY),
         Piece("planes", "Slicing planes", shapes.polygons(outlines), GREEN, 0.45),

@@ -13,9 +13,9 @@ from .nodes import nodesOfClass
 
 # From above the sheet and from its side, so that both the veins and the spokes can be seen.
 ELEVATION = np.radians(42.0)
-MARGIN_3D, MARGIN_SLICES = 1.25, 1.15
-# Leaves room for the legends, and for the view to get narrower when a plot opens.
-WIDEST_ASPECT = 1.6
+# The first leaves room for a legend on each side.
+MARGIN_3D, MARGIN_SLICES = 1.3, 1.15
+WIDEST_ASPECT = 2.2
 
 
 def lookAt(scene: Any, points: Array, along: Array | None = None, up: Array | None = None, flat: bool = False) -> None:
@@ -50,8 +50,9 @@ def lookAt(scene: Any, points: Array, along: Array | None = None, up: Array | No
 
 def _aspect(camera: Any) -> float:
     """Width over height of the camera's view, which only the application knows."""
-    layouts = hasattr(slicer, "app") and slicer.app.layoutManager()
-    widget = layouts and layouts.threeDWidget(camera.GetLayoutName())
-    if not widget or not widget.visible:
-        return 1.0
-    return float(np.clip(widget.threeDView().width / max(widget.threeDView().height, 1), 0.3, WIDEST_ASPECT))
+    layouts: Any = slicer.app.layoutManager() if hasattr(slicer, "app") else None
+    for index in range(layouts.threeDViewCount if layouts else 0):
+        view = layouts.threeDWidget(index).threeDView()
+        if view.visible and view.mrmlViewNode().GetLayoutName() == camera.GetLayoutName():
+            return float(np.clip(view.width / max(view.height, 1), 1 / WIDEST_ASPECT, WIDEST_ASPECT))
+    return 1.0
