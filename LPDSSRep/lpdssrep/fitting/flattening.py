@@ -21,6 +21,8 @@ from .solid import Solid
 CREST_POINTS = 150
 # The CVS stops short of the crest, so the crest joins the regression with this share of the weight.
 CREST_WEIGHT = 0.2
+# As a share of the CVS's area that a projection squeezes away.
+CLEARLY_FLATTER = 0.03
 EMBEDDED_POINTS = 500
 NEIGHBOURS = 20
 STRESS_PASSES = 60
@@ -47,6 +49,12 @@ def principal_plane(cvs: CentralVoronoiSkeleton, crest: Array) -> Array:
     axes = np.linalg.eigh(np.cov(points.T, aweights=weights))[1].T[::-1]
     axes = axes * np.where(np.diag(axes) < 0, -1, 1)[:, None]
     return np.array([axes[0], np.cross(axes[2], axes[0]), axes[2]])
+
+
+def steady_plane(cvs: CentralVoronoiSkeleton, crest: Array) -> Array:
+    """The solid's own principal plane, which does not move with the crest, unless the CVS clearly lies in another."""
+    solids, own = np.eye(3), principal_plane(cvs, crest)
+    return own if projection_faults(cvs, own)[1] < projection_faults(cvs, solids)[1] - CLEARLY_FLATTER else solids
 
 
 def projection_faults(cvs: CentralVoronoiSkeleton, plane: Array) -> tuple[float, float]:

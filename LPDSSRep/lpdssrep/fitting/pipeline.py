@@ -17,7 +17,7 @@ from ..surface.surface import Surface
 from .candidates import STOPS_SHORT
 from .cvs import CentralVoronoiSkeleton, central_voronoi_skeleton
 from .division import Division, divide
-from .flattening import embedded, principal_plane, projected, projection_faults
+from .flattening import embedded, principal_plane, projected, projection_faults, steady_plane
 from .numbering import anatomical_numbering
 from .object_class import doubts, refuse_ball
 from .patches import Patches, patches_of
@@ -135,8 +135,7 @@ def _sweep_flattened(ground: Groundwork, settings: Settings, report: Progress) -
     """The sweep under the flattening that was asked for or that suits the object, and notes on the choice."""
     solid, cvs, crest = ground.solid, ground.cvs, ground.division.crest
     anchors = _anchors(ground, settings)
-    # The solid's own principal plane does not move with the crest, as that of the CVS does.
-    plane = principal_plane(cvs, crest) if settings.method == "paper" else np.eye(3)
+    plane = (principal_plane if settings.method == "paper" else steady_plane)(cvs, crest)
 
     def run(method: str, start: float, span: float) -> _Swept:
         flattening = projected(cvs, crest, plane) if method == "pca" else embedded(solid, cvs, crest, method)
