@@ -1,0 +1,1 @@
+"""What a background worker does for a study. Nothing here imports `slicer` or `qt`."""

@@ -1,0 +1,95 @@
+"""The work itself. It goes through `run_study`, as the command line does, so the numbers are the same."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from lpdssrep import Fit, InputError, Member, StudyOptions, StudyResult, open_study, run_study
+from lpdssrep.api import surface_of
+from lpdssrep.study.archive import FITS
+from lpdssrep.study.batch import Task, saved_path
+from lpdssrep.study.batch_reuse import fingerprint_of
+from lpdssrep.study.fitting_stage import REFIT, SWEEP
+from lpdssrep.study.folder import WORK, prepare_folder, write_folder
+
+from .packing import pack, unpack, unpackWork
+from .progress import StageProgress
+
+Progress = Callable[[float, str], None]
+
+
+def study(
+    members: Sequence[Member],
+    options: StudyOptions,
+    earlierFits: Mapping[str, Fit],
+    folder: Path,
+    progress: Progress = lambda fraction, words: None,
+) -> StudyResult:
+    """Run in `folder`, and resume from what is there. `earlierFits`, by id, were made with the same settings."""
+    stages, ready = StageProgress(progress), []
+    for member in members:
+        ready.append(_withSurface(member))
+        if member.id in earlierFits:
+            _offer(earlierFits[member.id], ready[-1], options, folder)
+        stages("Preparing", len(ready), len(members))
+    return run_study(ready, folder, options, progress=stages)
+
+
+def packedStudy(
+    members: Sequence[Member],
+    options: StudyOptions,
+    earlierFits: Mapping[str, Fit],
+    folder: Path,
+    earlierResult: str,
+    progress: Progress,
+) -> str:
+    """The study as the scene stores it. `folder` is the panel's own."""
+    # A run honours the reviews that it finds in there, but the user may have withdrawn them in the scene since.
+    shutil.rmtree(folder / FITS, ignore_errors=True)
+    if earlierResult:
+        with suppress(InputError):
+            unpackWork(earlierResult, folder)
+    return pack(study(members, options, earlierFits, folder, progress), folder)
+
+
+def packedFolder(folder: Path, progress: Progress) -> str:
+    progress(0.3, "Reading")
+    return pack(open_study(folder))
+
+
+def exportStudy(
+    packed: str,
+    folder: Path,
+    exports: Sequence[str],
+    warnings: Sequence[str],
+    files: Sequence[Member],
+    progress: Progress,
+) -> Path:
+    """Write the result folder. `files` are the subjects whose input is a file, which must not be lost."""
+    result = unpack(packed)
+    result = replace(result, warnings=(*warnings, *result.warnings))
+    prepare_folder(folder, files)
+    inputs = [member.path for member in files if member.path]
+    write_folder(result, folder, inputs, exports, lambda stage, done, total: progress(0.6 * done / total, stage))
+    return folder
+
+
+def _withSurface(member: Member) -> Member:
+    """A study takes a pair of arrays for a mask and its affine, so points with triangles must become a surface."""
+    if not (isinstance(member.source, tuple) and member.source and member.source[0].ndim == 2):
+        return member
+    try:
+        return replace(member, source=surface_of(member.source, None, None, None, None))
+    except InputError as error:
+        raise InputError(f"{member.id}: {error} Mend this subject, or leave it out.") from error
+
+
+def _offer(fit: Fit, member: Member, options: StudyOptions, folder: Path) -> None:
+    """Put a fit where the study looks for those of an earlier run."""
+    fingerprint = fingerprint_of(Task(member.id, member.source, settings=options.settings))  # type: ignore[arg-type]
+    path = saved_path(folder / WORK / (REFIT if options.settings.degrees else SWEEP), member.id)
+    replace(fit, source={**fit.source, "fingerprint": fingerprint}).save(path)

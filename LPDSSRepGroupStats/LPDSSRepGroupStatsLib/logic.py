@@ -1,0 +1,161 @@
+"""The module's public interface, for Slicer's Python console and for other modules."""
+
+from __future__ import annotations
+
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import slicer
+
+from lpdssrep import FitWarning, InputError, StudyOptions, StudyResult
+from lpdssrep.surface.labels import Label, label_values
+
+from .jobs.packing import pack
+from .jobs.tasks import study
+from .scene.cohort import Cohort, Row
+from .scene.freshness import OUT_OF_DATE, changeSince
+from .scene.gathering import isSubjectNode, rowsOfNodes
+from .scene.orders import StudyOrder
+from .scene.presenter import Presenter
+from .scene.samples import SAMPLE_COUNT, addSampleStudy
+from .scene.store import readCohort, readResult, writeResult
+from .scene.survey import survey
+from .scene.view import View
+
+__all__ = ["LPDSSRepGroupStatsLogic"]
+
+
+class LPDSSRepGroupStatsLogic:
+    """Compares two groups of nodes, and shows the result. These methods keep working in later releases.
+
+    Example::
+
+        logic = slicer.util.getModuleLogic("LPDSSRepGroupStats")
+        result = logic.compare(nodesA, nodesB, segmentName="hippocampus")
+        logic.show(result)
+    """
+
+    def __init__(self, scene: Any = None) -> None:
+        self._scene = slicer.mrmlScene if scene is None else scene
+        self._presenter = Presenter(self._scene)
+
+    def compare(
+        self,
+        nodesA: Iterable[Any],
+        nodesB: Iterable[Any],
+        segmentName: str | None = None,
+        *,
+        label: Label | None = None,
+        groups: tuple[str, str] = ("A", "B"),
+        sides: Iterable[str] | None = None,
+        covariates: Mapping[str, Iterable[Any]] | None = None,
+        **options: Any,
+    ) -> StudyResult:
+        """Fit the nodes on all cores, number them alike and test them. This waits, and leaves the scene as it is.
+
+        Parameters
+        ----------
+        nodesA, nodesB : segmentations, label maps, models or fit nodes. A is the reference: effects are B minus A.
+        segmentName, label : the object in each segmentation, and in each label map
+        groups : the names of A and B
+        sides, covariates : "left" or "right", and columns such as {"age": [71, ...]}, for A's nodes and then B's
+        options : as for `lpdssrep.compare`, such as mirror="auto". The panel's Advanced settings do not apply.
+
+        Fits that were accepted, corrected or rejected in the LPDSSRep module are honoured.
+        Raises `InputError` or `FitError`, and repeats each of the result's warnings as a `FitWarning`.
+        """
+        if unknown := sorted(set(options) - ({each.name for each in fields(StudyOptions)} - {"between"})):
+            raise InputError(f"compare has no option {unknown[0]!r}. See help(lpdssrep.StudyOptions).")
+        if covariates is not None and not hasattr(covariates, "items"):
+            raise InputError('covariates must give a column for each name, such as {"age": [71, 68, ...]}.')
+        columns = {} if covariates is None else {str(name): column for name, column in covariates.items()}
+        chosen = StudyOptions(between=groups, covariates=tuple(columns), **options)
+        first, second = chosen.between or ("A", "B")
+        rows = _described([*_rows("nodesA", nodesA, first), *_rows("nodesB", nodesB, second)], sides, columns)
+        cohort = Cohort(
+            segment=segmentName or "",
+            label=",".join(map(str, label_values(label) or ())),
+            adjusted=chosen.covariates,
+            categorical=chosen.categorical,
+            between=(first, second),
+        )
+        order = StudyOrder(self._scene, cohort.withRows(rows), chosen)
+        for _ in order.gather():
+            pass
+        with tempfile.TemporaryDirectory() as folder:
+            result = study(order.members, order.options, order.earlierFits, Path(folder))
+        for warning in result.warnings:
+            warnings.warn(warning, FitWarning, stacklevel=2)
+        return result
+
+    def show(self, result: StudyResult, *, thickness: bool = False) -> None:
+        """Make it the scene's result, in place of any other, with its plots and tables, and draw the mean shape.
+
+        With `thickness`, the boundary is coloured by the difference. Other models and segmentations are hidden.
+        """
+        if not isinstance(result, StudyResult):
+            raise InputError(f"Give a result of `compare` or `lpdssrep.open_study`, not a {type(result).__name__}.")
+        stored = readResult(self._scene)
+        if stored is None or stored.result is not result:
+            writeResult(self._scene, pack(result))
+            stored = readResult(self._scene)
+        assert stored is not None
+        self._presenter.showOutputs(stored.result)
+        self._presenter.showMean(stored, View(thickness=thickness))
+        self._presenter.hideOthers()
+        self._presenter.markOutOfDate(stored, bool(self._warnedOfChange()))
+
+    def hide(self) -> None:
+        """Remove the mean shape from the view, and bring back what `show` hid. The result stays in the scene."""
+        self._presenter.hide()
+
+    def result(self) -> StudyResult | None:
+        """The scene's result, with a `FitWarning` if the panel's cohort or settings have changed since it was run."""
+        stored = readResult(self._scene)
+        self._warnedOfChange()
+        return None if stored is None else stored.result
+
+    def loadSample(self, count: int = SAMPLE_COUNT) -> tuple[list[Any], list[Any]]:
+        """Add the generated study, and return its models: `count` plain ellipsoids, and as many with a protrusion."""
+        plain, protruding = addSampleStudy(self._scene, count).values()
+        return plain, protruding
+
+    def _warnedOfChange(self) -> str:
+        stored = readResult(self._scene)
+        if stored is None or stored.inputs is None:
+            return ""
+        cohort = readCohort(self._scene)
+        if change := changeSince(stored.inputs, self._scene, cohort, list(survey(self._scene, cohort))):
+            warnings.warn(f"{OUT_OF_DATE} {change}", FitWarning, stacklevel=3)
+        return change
+
+
+def _rows(name: str, nodes: Any, group: str) -> list[Row]:
+    listed = _listed(name, nodes)
+    for node in listed:
+        if not isSubjectNode(node):
+            kind = type(node).__name__
+            raise InputError(f"{name} must hold segmentation, label-map, model or fit nodes, not a {kind}.")
+    return rowsOfNodes(listed, group)
+
+
+def _described(rows: list[Row], sides: Any, columns: Mapping[str, Any]) -> list[Row]:
+    hands = [""] * len(rows) if sides is None else _listed("sides", sides, len(rows))
+    cells = {name: _listed(name, column, len(rows)) for name, column in columns.items()}
+    return [
+        replace(row, side=hands[index], covariates={name: column[index] for name, column in cells.items()})
+        for index, row in enumerate(rows)
+    ]
+
+
+def _listed(name: str, values: Any, count: int | None = None) -> list[Any]:
+    if isinstance(values, (str, Mapping)) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list with one entry for each subject, not a {type(values).__name__}.")
+    listed = list(values)
+    if count not in (None, len(listed)):
+        raise InputError(f"There are {count} nodes, but {name} has {len(listed)} entries. Give A's and then B's.")
+    return listed

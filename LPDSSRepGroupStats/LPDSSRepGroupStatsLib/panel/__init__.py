@@ -1,0 +1,1 @@
+"""The panel: one section for each tab, around a shared session."""

@@ -1,0 +1,42 @@
+"""The Advanced section. Its widgets are tied to the parameters by their SlicerParameterName."""
+
+from __future__ import annotations
+
+from slicer.i18n import tr as _
+
+from lpdssrep import InputError
+
+from .parameters import DEFAULTS
+from .session import Session
+
+
+class AdvancedSection:
+    def __init__(self, session: Session) -> None:
+        self._session, self._ui = session, session.ui
+        session.onClick(session.ui.resetButton, self._reset)
+
+    def refresh(self) -> None:
+        ui, parameters = self._ui, self._session.parameters
+        wordings = {
+            ui.mirrorComboBox: (_("Follow the Side column"), _("Tell them by shape")),
+            ui.analysisComboBox: (_("Shape"), _("Size and shape")),
+            ui.euclideanizationComboBox: (_("Tangent space"), _("Principal Nested Spheres")),
+            ui.partialTestComboBox: (_("Hotelling's T²"), _("Permutation")),
+        }
+        for box, texts in wordings.items():
+            for index, text in enumerate(texts):
+                box.setItemText(index, text)
+        for box in (ui.sheetDegreeSpinBox, ui.spineDegreeSpinBox):
+            box.enabled = parameters.fit.fixDegrees
+        for box in (ui.lowestDegreeSpinBox, ui.highestDegreeSpinBox, ui.sharedDegreesCheckBox):
+            box.enabled = not parameters.fit.fixDegrees
+        ui.smoothingSpinBox.enabled = parameters.fit.fixSmoothing
+        try:
+            changed = parameters.options() != DEFAULTS
+        except InputError:
+            changed = True
+        ui.advancedButton.text = _("Advanced (changed from the defaults)") if changed else _("Advanced")
+
+    def _reset(self) -> None:
+        parameters = self._session.parameters
+        parameters.reset(parameters.study, parameters.fit)

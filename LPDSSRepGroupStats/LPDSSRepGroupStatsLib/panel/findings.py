@@ -1,0 +1,66 @@
+"""The Findings tab: which features are marked red, and their table."""
+
+from __future__ import annotations
+
+from slicer.i18n import tr as _
+
+from lpdssrep.stats.partial import PartialTest
+from lpdssrep.study.wording import p_text
+
+from ..scene.plots import featureChart
+from ..scene.words import effectDetail, effectText, featureName
+from .grid import Cell, Grid
+from .session import Session
+
+
+class FindingsSection:
+    def __init__(self, session: Session) -> None:
+        self._session, self._ui, self.grid = session, session.ui, Grid(session.ui.findingsTable, sortable=True)
+        self._listed: list[PartialTest] | None = None
+        session.connect(self.grid.table, "itemSelectionChanged()", self._onSelected)
+
+    def refresh(self) -> None:
+        session, stored = self._session, self._session.stored
+        if stored is None:
+            return
+        result, options = stored.result, stored.result.options
+        criteria = (
+            _("Findings: p ≤ {alpha:g} and q ≤ {fdr:g} (Benjamini-Hochberg)"),
+            _("Bonferroni-adjusted p ≤ {alpha:g}"),
+            _("Raw p ≤ {alpha:g} (some by chance alone)"),
+        )
+        for index, text in enumerate(criteria):
+            self._ui.criterionComboBox.setItemText(index, text.format(alpha=options.alpha, fdr=options.fdr))
+        marked, local = session.view.marked(result), sum(bool(row.nodes) for row in result.partial)
+        count = _("{count} of {total} are red. Effects are {second} against {first}.")
+        self._ui.countLabel.text = count.format(
+            count=len(marked), total=local, first=result.groups[0], second=result.groups[1]
+        )
+        listed = sorted(result.partial, key=lambda row: row.p) if session.parameters.view.listAll else marked
+        if listed != self._listed:
+            self._listed = listed
+            headings = {
+                _("Feature"): _("With its section along the spine, and its position across the sheet."),
+                _("Effect"): _("Sorted by relative size. Rest the mouse on a length for its confidence interval."),
+                "p": _("Not adjusted."),
+                "q": _("Adjusted by Benjamini and Hochberg's method."),
+                _("Bonferroni"): "",
+            }
+            self.grid.show(headings, {row.feature: _cells(row) for row in listed})
+        if session.feature not in self.grid.keys:
+            session.feature = ""
+            self.grid.select(None)
+
+    def _onSelected(self) -> None:
+        session = self._session
+        session.feature = next(iter(self.grid.selectedKeys), "")
+        if session.stored and (row := session.view.selected(session.stored.result)):
+            session.layouts.showChart(featureChart(session.scene, session.stored.result, row))
+
+
+def _cells(row: PartialTest) -> list[Cell]:
+    return [
+        Cell(featureName(row), tip=row.feature),
+        Cell(effectText(row), row.relative, effectDetail(row)),
+        *(Cell(p_text(value), value) for value in (row.p, row.q, row.bonferroni)),
+    ]

@@ -1,0 +1,140 @@
+"""The whole panel: its sections, kept in step with the scene."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import qt
+import slicer
+
+from ..scene.store import parameterNode
+from .adding import AddingSection
+from .advanced import AdvancedSection
+from .answer import AnswerSection
+from .cohortTable import CohortTable
+from .covariates import CovariatesSection
+from .design import DesignSection
+from .display import Display
+from .files import FilesSection
+from .findings import FindingsSection
+from .parameters import Parameters
+from .review import ReviewSection
+from .running import RunningSection
+from .session import Session
+from .shapes import ShapesSection
+from .watching import Watch
+
+# Gathers a burst of events into one refresh, and is short enough for a slider to feel direct.
+REFRESH_DELAY_MS = 20
+
+
+class Panel:
+    def __init__(self, resourcePath: Callable[[str], str]) -> None:
+        self.widget = slicer.util.loadUI(resourcePath("UI/LPDSSRepGroupStats.ui"))
+        self.ui = slicer.util.childWidgetVariables(self.widget)
+        self.session = session = Session(self.ui, self.refresh)
+        self._entered = self._refreshing = False
+        self._timer = qt.QTimer()
+        self._timer.setSingleShot(True)
+        self._timer.connect("timeout()", self.refresh)
+
+        self.adding = AddingSection(session, resourcePath("UI/LPDSSRepGroupStatsAdd.ui"))
+        self.covariates = CovariatesSection(session, resourcePath("UI/LPDSSRepGroupStatsCovariates.ui"))
+        self._running, review = RunningSection(session), ReviewSection(session)
+        self._display = Display(session, review, self._refreshSoon)
+        self._watch = Watch(self._onSubjectsChanged, self._refreshSoon)
+        self._sections: list[Any] = [self._running, CohortTable(session), DesignSection(session), review]
+        self._sections += [AnswerSection(session), FindingsSection(session), ShapesSection(session)]
+        self._sections += [FilesSection(session), AdvancedSection(session)]
+        self.ui.tabs.connect("currentChanged(int)", lambda index: self.refresh())
+        self._closeTag = slicer.mrmlScene.AddObserver(slicer.mrmlScene.StartCloseEvent, self._onSceneClosing)
+        session.tell("")
+
+    @property
+    def settled(self) -> bool:
+        """Whether the panel has caught up with the scene."""
+        return not self._timer.active and self.session.states is not None
+
+    def enter(self) -> None:
+        self._entered = True
+        self.session.forgetStates()
+        self.refresh()
+
+    def exit(self) -> None:
+        """A run goes on in the background."""
+        self._entered = False
+        self._watch.stop()
+        self.session.forgetStates()
+        self._display.leave()
+
+    def cleanup(self) -> None:
+        self.exit()
+        self._onSceneClosing()
+        self._timer.stop()
+        slicer.mrmlScene.RemoveObserver(self._closeTag)
+        if self.session.parameters is not None:
+            self.session.parameters.disconnect()
+        for section in (self.adding, self.covariates):
+            section.dialog.close()
+
+    def refresh(self) -> None:
+        session = self.session
+        if not session.activity.busy:
+            session.activity.cancel()
+        if self._refreshing or not self._entered or session.scene.IsBatchProcessing():
+            return
+        self._refreshing = True
+        try:
+            self._timer.stop()
+            self._connectParameters()
+            session.read()
+            self._enableTabs()
+            self._display.welcome()
+            for section in self._sections:
+                section.refresh()
+            self._watch.follow(session.cohort, session.parameters.node)
+            session.startSurvey()
+            session.guard(self._display.refresh)
+            self._fitTabsToPage()
+        finally:
+            self._refreshing = False
+
+    def _refreshSoon(self) -> None:
+        if not self._timer.active:
+            self._timer.start(REFRESH_DELAY_MS)
+
+    def _onSubjectsChanged(self) -> None:
+        self.session.forgetStates()
+        self._refreshSoon()
+
+    def _enableTabs(self) -> None:
+        ui = self.ui
+        needResult = (ui.reviewTab, ui.answerTab, ui.findingsTab, ui.shapesTab)
+        if self.session.stored is None and ui.tabs.currentWidget() in needResult:
+            ui.tabs.setCurrentWidget(ui.cohortTab)
+        for page in needResult:
+            ui.tabs.setTabEnabled(ui.tabs.indexOf(page), self.session.stored is not None)
+
+    def _fitTabsToPage(self) -> None:
+        """Qt makes a tab widget as tall as the tallest content, even on a page that is hidden."""
+        for page in map(self.ui.tabs.widget, range(self.ui.tabs.count)):
+            page.layout().itemAt(0).widget().visible = page is self.ui.tabs.currentWidget()
+
+    def _connectParameters(self) -> None:
+        """A wrapper never stops observing its node, so each node gets only one."""
+        session, node = self.session, parameterNode(self.session.scene)
+        if session.parameters is None or session.parameters.node is not node:
+            if session.parameters is not None:
+                session.parameters.disconnect()
+            session.parameters = Parameters(node, self.ui)
+
+    def _onSceneClosing(self, *event: Any) -> None:
+        session = self.session
+        session.activity.cancel()
+        session.forgetStates()
+        session.tell("")
+        session.feature = session.subject = ""
+        self._running.forgetFits()
+        self._display.forget()
+        self._refreshSoon()

@@ -1,0 +1,97 @@
+"""The Run button, the progress bar, and the banner of a result that is out of date."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from slicer.i18n import tr as _
+
+from lpdssrep.io.images import FREESURFER_SUFFIXES
+from lpdssrep.study.folder import WORK
+from LPDSSRepLib.panel.widgets import setBanner
+
+from ..jobs.tasks import packedStudy
+from ..scene.freshness import OUT_OF_DATE, inputsRecord, settingsRecord
+from ..scene.orders import StudyOrder
+from ..scene.store import writeResult
+from .packages import offerPackages
+from .session import Session
+
+
+class RunningSection:
+    def __init__(self, session: Session) -> None:
+        self._session, self._ui = session, session.ui
+        self._folder: Path | None = None
+        self._askedToClassify = False
+        session.onClick(session.ui.runButton, self._run)
+        session.onClick(session.ui.classifyButton, self._classify)
+        session.onClick(session.ui.cancelButton, self._cancel)
+
+    def refresh(self) -> None:
+        session, ui, busy = self._session, self._ui, self._session.activity.busy
+        ui.progressWidget.visible, ui.runButton.visible = busy, not busy
+        ui.runButton.enabled = bool(session.cohort.rows)
+        ui.classifyButton.enabled = not busy
+        stored = session.stored
+        if session.problem:
+            setBanner(ui.stateLabel, session.problem, "failed")
+        elif session.change:
+            setBanner(ui.stateLabel, f"{OUT_OF_DATE} {session.change} " + _("Press Run."), "check")
+        elif stored and stored.inputs is None:
+            origin = stored.origin or _("the Python console")
+            text = _("This result comes from {origin}. The Cohort tab and Advanced have no bearing on it.")
+            setBanner(ui.stateLabel, text.format(origin=origin), "neutral")
+        else:
+            setBanner(ui.stateLabel, "")
+
+    def forgetFits(self) -> None:
+        """The subjects' shapes must not stay on the disk when their scene is gone."""
+        if self._folder is not None:
+            shutil.rmtree(self._folder, ignore_errors=True)
+            self._folder = None
+
+    def _run(self) -> None:
+        session, parameters = self._session, self._session.parameters
+        order = StudyOrder(session.scene, session.cohort, parameters.options())
+        if order.options.classify and not self._askedToClassify:
+            self._askedToClassify = True
+            offerPackages(_("Classification, which the rest of the study can do without,"), "sklearn")
+        if order.options.settings.flattening == "tsne":
+            offerPackages(_("Flattening by t-SNE"), "sklearn")
+        if any(row.path.lower().endswith(FREESURFER_SUFFIXES) for row in order.cohort.rows):
+            offerPackages(_("Reading FreeSurfer's files"), "nibabel")
+        settings = settingsRecord(session.scene, parameters.settingNames)
+        session.activity.prepare(order.gather(), len(order.cohort.rows), partial(self._submit, order, settings))
+
+    def _classify(self) -> None:
+        if offerPackages(_("Classification"), "sklearn"):
+            self._session.parameters.study.classify = True
+            self._run()
+        else:
+            self._session.tell(_("Classification needs scikit-learn, which is not installed."), "check")
+
+    def _submit(self, order: StudyOrder, settings: dict[str, str]) -> None:
+        """The folder outlives a run, so that the next one, or one after Cancel, fits only what is missing."""
+        stored = self._session.stored
+        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="lpdssrep-study-"))
+        arguments = {
+            "members": order.members,
+            "options": order.options,
+            "earlierFits": order.earlierFits,
+            "folder": self._folder,
+            "earlierResult": stored.packed if stored and not (self._folder / WORK).exists() else "",
+        }
+        inputs = inputsRecord(order.cohort, order.states, settings)
+        self._session.activity.submit(packedStudy, arguments, partial(self._finish, inputs))
+
+    def _finish(self, inputs: dict[str, Any], packed: str) -> None:
+        writeResult(self._session.scene, packed, inputs)
+        self._session.tell("")
+
+    def _cancel(self) -> None:
+        self._session.activity.cancel()
+        self._session.tell(_("Cancelled. The next run goes on from the fits that were finished."))

@@ -1,0 +1,119 @@
+"""What the sections of the panel share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import slicer
+from slicer.i18n import tr as _
+
+from lpdssrep import InputError, LPDSSRepError
+from LPDSSRepLib.panel.widgets import setBanner
+
+from ..layouts import Layouts
+from ..scene.cohort import Cohort
+from ..scene.freshness import changeSince
+from ..scene.presenter import Presenter
+from ..scene.store import StoredResult, readCohort, readResult, writeCohort
+from ..scene.survey import State, survey
+from ..scene.view import View
+from .activity import Activity
+from .slices import Slices
+from .words import inPanelWords
+
+
+class Session:
+    """`cohort` and `stored` are as the last `read` found them. `states` is None while the survey is under way."""
+
+    def __init__(self, ui: Any, refresh: Callable[[], None]) -> None:
+        self.scene, self.ui, self.refresh = slicer.mrmlScene, ui, refresh
+        self.presenter, self.layouts = Presenter(self.scene), Layouts()
+        self.activity, self._surveying = Activity(ui, self.guard, self.act), Slices(self.guard)
+        self.cohort = Cohort()
+        self.stored: StoredResult | None = None
+        self.states: list[State] | None = None
+        # Why the result is out of date, and why the scene's study can't be read.
+        self.change = self.problem = ""
+        # What is selected: a partial test, and a subject under review.
+        self.feature = self.subject = ""
+        # The `parameters.Parameters`, which the panel sets.
+        self.parameters: Any = None
+
+    def connect(self, sender: Any, signal: str, action: Callable[..., None]) -> None:
+        """A user's action works on the scene as it is now, and replaces the last message."""
+
+        def slot(*arguments: Any) -> None:
+            self.tell("")
+            self.read()
+            self.act(lambda: action(*arguments))
+
+        sender.connect(signal, slot)
+
+    def onClick(self, button: Any, action: Callable[[], None]) -> None:
+        self.connect(button, "clicked()", lambda *ignored: action())
+
+    def act(self, action: Callable[[], None]) -> None:
+        try:
+            self.guard(action)
+        finally:
+            self.refresh()
+
+    def guard(self, action: Callable[[], None]) -> None:
+        with slicer.util.tryWithErrorDisplay(_("LPDSSRep Group Statistics met an unexpected error.")):
+            try:
+                action()
+            except LPDSSRepError as error:
+                self.tell(str(error), "failed")
+                self.refresh()
+
+    def tell(self, message: str, level: str = "") -> None:
+        setBanner(self.ui.messageLabel, inPanelWords(message), level)
+
+    def read(self) -> None:
+        before, self.problem = self.cohort, ""
+        self.cohort, self.stored = self._readable(readCohort) or Cohort(), self._readable(readResult)
+        if self.cohort != before:
+            self.states = None
+            self._surveying.stop()
+        if self.stored is None or self.stored.inputs is None:
+            self.change = ""
+        elif self.states is not None:
+            self.change = changeSince(self.stored.inputs, self.scene, self.cohort, self.states)
+
+    def setCohort(self, cohort: Cohort) -> None:
+        writeCohort(self.scene, cohort)
+
+    def forgetStates(self) -> None:
+        """Something in the scene has changed, perhaps a subject."""
+        self.states = None
+        self._surveying.stop()
+
+    def startSurvey(self) -> None:
+        if self.states is None and not self._surveying.busy:
+            self._surveying.start(self._survey())
+
+    def surveyNow(self) -> None:
+        self._surveying.stop()
+        self.states = list(survey(self.scene, self.cohort))
+        self.read()
+
+    @property
+    def view(self) -> View:
+        modes = len(self.stored.result.space.modes) if self.stored else 0
+        return self.parameters.viewWith(self.feature, modes)
+
+    def _survey(self) -> Iterator[None]:
+        states = []
+        for state in survey(self.scene, self.cohort):
+            states.append(state)
+            yield
+        self.states = states
+        self.refresh()
+
+    def _readable(self, reader: Callable[[Any], Any]) -> Any:
+        try:
+            return reader(self.scene)
+        except InputError as error:
+            self.problem = str(error)
+            return None

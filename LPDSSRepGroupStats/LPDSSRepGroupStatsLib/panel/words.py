@@ -1,0 +1,20 @@
+"""The method's messages name the command line's options. In the panel, they must name its controls."""
+
+from __future__ import annotations
+
+import re
+
+from slicer.i18n import tr as _
+
+
+def inPanelWords(message: str) -> str:
+    replacements = {
+        r"Name the two to compare, with --between A,B": _("Choose the two to compare, under the cohort's table"),
+        r"use --categorical ": _("tick under “As categories” "),
+        r"use --mirror auto": _("set Advanced, “Left and right” to “Tell them by shape”"),
+        r"Give the cohort a side column": _("Fill in the Side column"),
+        r"with the same --degrees": _("with the same fixed degrees"),
+    }
+    for option, control in replacements.items():
+        message = re.sub(option, control, message)
+    return message

@@ -1,0 +1,136 @@
+"""The subjects of a study, as the panel's table shows them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from lpdssrep import InputError, Member, StudyOptions
+from lpdssrep.io.names import name_key, numbered
+from lpdssrep.study.cohort import SIDES
+from lpdssrep.study.members import compared_groups
+from lpdssrep.study.options import spelling_key
+
+
+@dataclass(frozen=True)
+class Row:
+    """One subject. Its source is a `node` or a `path`; with neither, its node has been deleted.
+
+    `label` and `segment` come from an imported table, and overrule the cohort's.
+    """
+
+    name: str
+    group: str
+    node: Any = None
+    path: str = ""
+    side: str = ""
+    label: tuple[int, ...] | None = None
+    segment: str | None = None
+    covariates: Mapping[str, str] = field(default_factory=dict)
+    include: bool = True
+    flips: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """`segment` and `label` choose the object in every segmentation and label map.
+
+    Attributes
+    ----------
+    columns : the names of the covariates
+    adjusted, categorical : those that the tests adjust for, and those of them whose numbers are codes
+    between : the reference group and the other, if the user has chosen them
+    """
+
+    rows: tuple[Row, ...] = ()
+    segment: str = ""
+    label: str = ""
+    columns: tuple[str, ...] = ()
+    adjusted: tuple[str, ...] = ()
+    categorical: tuple[str, ...] = ()
+    between: tuple[str, ...] = ()
+
+    @property
+    def groups(self) -> Counter[str]:
+        """How many included subjects each has."""
+        return Counter(row.group for row in self.rows if row.include and row.group)
+
+    @property
+    def chosenGroups(self) -> tuple[str, ...] | None:
+        return self.between if self.between and set(self.between) <= set(self.groups) else None
+
+    @property
+    def comparedGroups(self) -> tuple[str, ...]:
+        """The reference first. Empty if there are not two, or if there are more and none are chosen."""
+        try:
+            members = [Member(group, "", group) for group in self.groups]
+            return compared_groups(members, StudyOptions(between=self.chosenGroups))
+        except InputError:
+            return ()
+
+    @property
+    def taking(self) -> list[bool]:
+        """For each row, whether a study would use it."""
+        compared = self.comparedGroups
+        return [row.include and (not compared or row.group in (*compared, "")) for row in self.rows]
+
+    def indexOf(self, name: str) -> int | None:
+        return next((index for index, row in enumerate(self.rows) if row.name == name), None)
+
+    def withRows(self, rows: Iterable[Row]) -> Cohort:
+        """With those that it does not have yet, each under a name of its own."""
+        known = {_sourceKey(row) for row in self.rows}
+        new = [row for row in rows if _sourceKey(row) not in known]
+        names = numbered([row.name for row in (*self.rows, *new)])[len(self.rows) :]
+        cohort = self.withColumns(name for row in new for name in row.covariates)
+        spelled = {spelling_key(name): name for name in cohort.columns}
+        added = [
+            replace(
+                row,
+                name=name,
+                group=self._spelled(row.group),
+                covariates={spelled[spelling_key(key)]: value for key, value in row.covariates.items()},
+            )
+            for row, name in zip(new, names)
+        ]
+        return replace(cohort, rows=(*self.rows, *added))
+
+    def withColumns(self, names: Iterable[str]) -> Cohort:
+        spelled: dict[str, str] = {}
+        for name in (*self.columns, *names):
+            spelled.setdefault(spelling_key(name), name)
+        return replace(self, columns=tuple(spelled.values()))
+
+    def without(self, indices: Iterable[int]) -> Cohort:
+        leaving = set(indices)
+        rows = tuple(row for index, row in enumerate(self.rows) if index not in leaving)
+        return replace(self, rows=rows) if rows else Cohort()
+
+    def edited(self, indices: Iterable[int], **changes: Any) -> Cohort:
+        """Raises `InputError` for a name or a side that can't be. `covariates` are added to those of each row."""
+        chosen, covariates = set(indices), changes.pop("covariates", {})
+        if "name" in changes:
+            others = {name_key(row.name) for index, row in enumerate(self.rows) if index not in chosen}
+            if not changes["name"] or len(chosen) > 1 or name_key(changes["name"]) in others:
+                raise InputError("Each subject needs a name of its own.")
+        if "side" in changes:
+            if changes["side"].lower() not in SIDES:
+                raise InputError(f"{changes['side']!r} is no side. Write left or right (or L, R), or nothing.")
+            changes["side"] = SIDES[changes["side"].lower()]
+        if "group" in changes:
+            changes["group"] = self.without(chosen)._spelled(changes["group"])
+        rows = [
+            replace(row, **changes, covariates={**row.covariates, **covariates}) if index in chosen else row
+            for index, row in enumerate(self.rows)
+        ]
+        return replace(self, rows=tuple(rows))
+
+    def _spelled(self, group: str) -> str:
+        """A capital letter must not found a third group."""
+        return next((each for each in self.groups if spelling_key(each) == spelling_key(group)), group.strip())
+
+
+def _sourceKey(row: Row) -> object:
+    return row.node.GetID() if row.node else (row.path, row.label, row.segment)

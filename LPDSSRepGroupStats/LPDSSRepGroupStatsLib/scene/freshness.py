@@ -1,0 +1,58 @@
+"""Whether a result still answers for the cohort and the settings. The record of them is saved in users' scenes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from lpdssrep.study.members import listing
+from LPDSSRepLib.scene.sources import sameFingerprint
+
+from .cohort import Cohort
+from .store import parameterNode
+from .survey import State
+
+OUT_OF_DATE = "This result is out of date."
+
+
+def settingsRecord(scene: Any, names: Iterable[str]) -> dict[str, str]:
+    node = parameterNode(scene)
+    return {name: node.GetParameter(name) for name in names}
+
+
+def inputsRecord(cohort: Cohort, states: Sequence[State], settings: dict[str, str]) -> dict[str, Any]:
+    """Only what bears on the result, as plain JSON values."""
+    subjects = {
+        row.name: {
+            "stamp": state.stamp if taking else "",
+            "flips": sorted(row.flips),
+            "row": [row.group, row.side, row.include, *(row.covariates.get(name, "") for name in cohort.adjusted)],
+        }
+        for row, taking, state in zip(cohort.rows, cohort.taking, states)
+    }
+    codes = [name in cohort.categorical for name in cohort.adjusted]
+    design = [list(cohort.comparedGroups), list(cohort.adjusted), codes]
+    return {"subjects": subjects, "design": design, "settings": settings}
+
+
+def changeSince(then: dict[str, Any], scene: Any, cohort: Cohort, states: Sequence[State]) -> str:
+    """A sentence on what has changed, or none."""
+    now = inputsRecord(cohort, states, settingsRecord(scene, then["settings"]))
+    before, after = then["subjects"], now["subjects"]
+    if added := [name for name in after if name not in before]:
+        return f"The cohort has gained {listing(added)}."
+    if removed := [name for name in before if name not in after]:
+        return f"The cohort has lost {listing(removed)}."
+    if now["design"] != then["design"]:
+        return "The groups to compare or the covariates have changed."
+    if changed := [name for name, entry in after.items() if not _same(entry, before[name])]:
+        return f"Something has changed about {listing(changed)}."
+    return "A setting under Advanced has changed." if now["settings"] != then["settings"] else ""
+
+
+def sameStamp(one: str, other: str) -> bool:
+    return one == other or sameFingerprint(one, other)
+
+
+def _same(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    return (one["row"], one["flips"]) == (other["row"], other["flips"]) and sameStamp(one["stamp"], other["stamp"])
