@@ -125,6 +125,9 @@ def test_a_one_slice_segment_is_refused_unless_it_is_fitted_as_a_2d_object(scene
     fit = logic.fit(node, part="slice")
     assert fit.jaccard > 0.9
     np.testing.assert_allclose(fit.chords[..., 2], 2, atol=1e-9)
+    np.testing.assert_allclose(fit.skeleton.mean(axis=0), [30, 14, 2], atol=0.1)
+    with pytest.raises(InputError, match="this is a mesh"):
+        logic.fit(logic.loadSample("ellipsoid"), part="slice")
 
 
 @pytest.mark.filterwarnings("ignore::lpdssrep.FitWarning")

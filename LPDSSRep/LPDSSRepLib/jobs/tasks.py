@@ -8,9 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from scipy import ndimage
+
 import lpdssrep
 from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings
 from lpdssrep.api import surface_of
+from lpdssrep.arrays import Array, transformed
 from lpdssrep.files import PathLike
 from lpdssrep.fitting.pipeline import Progress, lay_groundwork
 from lpdssrep.io.export import KINDS, export
@@ -20,6 +24,7 @@ from lpdssrep.model.fit_2d import SUFFIX_2D
 from lpdssrep.model.stages import Stages
 from lpdssrep.study.batch_table import write_fits_csv
 from lpdssrep.study.batch_task import Outcome
+from lpdssrep.surface.surface import Surface
 
 HALVES = ("left", "right")
 EXPORT_KINDS = ("fit", *KINDS, "table")
@@ -40,9 +45,9 @@ def fitObject(
         # The caller tells the user the verdict, in its own way.
         warnings.simplefilter("ignore", FitWarning)
         if part == "slice":
-            fit = lpdssrep.fit_2d(source, name=name, settings=settings)
+            fit = lpdssrep.fit_2d(_slice(source), name=name, settings=settings)
         else:
-            fit = lpdssrep.fit(_solid(source, part), name=name, settings=settings, progress=progress)
+            fit = lpdssrep.fit(_solid(source, part, settings), name=name, settings=settings, progress=progress)
     return replace(fit, source=dict(origin or {}))
 
 
@@ -52,7 +57,7 @@ def divideObject(
     """Boundary division and CVS alone, and warnings about them."""
     if progress:
         progress(0.3, "Dividing the boundary")
-    surface = surface_of(_solid(source, part), None, None, None, settings.smoothing)
+    surface = _solid(source, part, settings)
     ground = lay_groundwork(surface, settings.delta)
     unsound = [] if ground.division.sound else ["The boundary has no clear top and bottom, whatever the delta."]
     return ground.stages, [*surface.warnings, *unsound]
@@ -79,5 +84,17 @@ def exportFits(fits: Sequence[Any], kind: str, folder: PathLike, progress: Progr
     return written
 
 
-def _solid(source: Any, part: str) -> Any:
-    return lpdssrep.split_mandible(source)[HALVES.index(part)] if part in HALVES else source
+def _slice(source: Any) -> tuple[Array, Array]:
+    """The mask cropped to its voxels, so that one slice of a volume is one voxel thick."""
+    mask, affine = source
+    if mask.ndim != 3:
+        raise InputError("Only a segment or a label in one slice can be fitted as a 2D object, and this is a mesh.")
+    (box,) = ndimage.find_objects(mask.astype(np.uint8))
+    shifted = affine.copy()
+    shifted[:3, 3] = transformed(affine, np.array([side.start for side in box]))
+    return mask[box], shifted
+
+
+def _solid(source: Any, part: str, settings: Settings) -> Surface:
+    surface = surface_of(source, None, None, None, settings.smoothing)
+    return lpdssrep.split_mandible(surface)[HALVES.index(part)] if part in HALVES else surface

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import qt
+import slicer
 from slicer.i18n import tr as _
 
 from lpdssrep import InputError, Settings
@@ -84,13 +85,14 @@ class FittingSection:
         self._fitMany([each for subjects, lacking in found for each in subjects], found[0][1])
 
     def _fitMany(self, subjects: Sequence[Subject], lacking: Sequence[tuple[str, str]]) -> None:
-        settings = settingsOf(self._session.parameters)
-        due = [each for each in subjects if not isStillValid(self._session.store.find(each), settings)]
+        settings, fitted = settingsOf(self._session.parameters), self._session.store.bySubject()
+        with slicer.util.WaitCursor():
+            due = [each for each in subjects if not isStillValid(fitted.get(each), settings)]
         if self._mayReplace(due):
             self.start(due, settings, lacking, len(subjects) - len(due))
 
     def _mayReplace(self, subjects: Sequence[Subject]) -> bool:
-        earlier = filter(None, map(self._session.store.find, subjects))
+        earlier = filter(None, map(self._session.store.bySubject().get, subjects))
         count = sum(stored.holdsUsersWork() and not stored.isOutOfDate() for stored in earlier)
         question = _("Fitting again will discard your review and corrections of {count} of the fits. Go on?")
         return not count or confirm(question.format(count=count))

@@ -14,8 +14,7 @@ def ensurePackage(module: str, requirement: str, feature: str) -> bool:
     """Whether `module` can be imported, after offering to install it."""
     if importlib.util.find_spec(module) is None:
         question = _("{feature} needs the Python package {requirement}. Download and install it into Slicer now?")
-        # In testing mode Slicer says yes to every question, and tests must not install anything.
-        if slicer.app.testingEnabled() or not confirm(question.format(feature=feature, requirement=requirement)):
+        if not confirm(question.format(feature=feature, requirement=requirement)):
             return False
         with slicer.util.WaitCursor():
             slicer.util.pip_install(requirement)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import qt
@@ -25,10 +26,9 @@ class SweepSection:
         self._refusal = ""
         ui = session.ui
         sweepViews.prepare(ui.heatMap, ui.candidateTable)
-        session.connect(ui.heatMap, "cellClicked(int,int)", lambda *cell: self._onClicked(ui.heatMap.item(*cell)))
-        session.connect(
-            ui.candidateTable, "cellClicked(int,int)", lambda *cell: self._onClicked(ui.candidateTable.item(*cell))
-        )
+        for view in (ui.heatMap, ui.candidateTable):
+            for signal in ("cellClicked(int,int)", "cellActivated(int,int)"):
+                session.connect(view, signal, partial(self._onClicked, view))
         for comboBox in (ui.sweepViewComboBox, ui.sweepSlicingComboBox):
             session.connect(comboBox, "activated(int)", lambda row: None)
         # Whatever is done in another tab is done to the kept candidate, so that is what must be seen.
@@ -37,7 +37,8 @@ class SweepSection:
 
     def refresh(self) -> None:
         ui, fit, preview = self._ui, self._session.fit, self._session.preview
-        fit = fit if isinstance(fit, Fit) and fit.candidates else None
+        # Filling the views takes long enough to slow down Next, so it waits until they can be seen.
+        fit = fit if isinstance(fit, Fit) and fit.candidates and ui.tabs.currentWidget() == ui.sweepTab else None
         slicings = list(dict.fromkeys(each.slicing for each in fit.candidates)) if fit else []
         slicing = ui.sweepSlicingComboBox.itemData(ui.sweepSlicingComboBox.currentIndex)
         if fit is not self._listed[0] or slicing not in slicings:
@@ -65,8 +66,8 @@ class SweepSection:
             marks = _("Click one to see it. ★ best, ✓ kept, × invalid.")
             setBanner(ui.candidateLabel, self._refusal or marks, "check" if self._refusal else "")
 
-    def _onClicked(self, item: Any) -> None:
-        session, stored = self._session, self._session.selection.current
+    def _onClicked(self, view: Any, row: int, column: int) -> None:
+        session, stored, item = self._session, self._session.selection.current, view.item(row, column)
         key, self._refusal = item and item.data(qt.Qt.UserRole), ""
         if stored is None or not key:
             return

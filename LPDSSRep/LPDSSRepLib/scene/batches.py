@@ -37,12 +37,7 @@ def everyCase(chosen: Subject) -> tuple[list[Subject], list[tuple[str, str]]]:
 
 def isStillValid(stored: StoredFit | None, settings: Settings) -> bool:
     """Whether fitting again could only undo the user's corrections and review."""
-    if stored is None or stored.isFlat:
-        return False
-    try:
-        return replace(stored.fit.settings, vertices=None) == settings and not stored.isOutOfDate()
-    except InputError:
-        return False
+    return stored is not None and stored.wasMadeWith(settings) and not stored.isOutOfDate()
 
 
 def _namesake(node: object, chosen: Subject) -> Subject:

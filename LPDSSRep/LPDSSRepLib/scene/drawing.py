@@ -95,6 +95,11 @@ class Drawing:
         for model in self.models(layer):
             _setVisible(model, visible)
 
+    def handOver(self, owner: Any) -> None:
+        """In a large scene, adding and removing nodes takes far longer than redrawing them."""
+        for model in self.models():
+            model.SetNodeReferenceID(OWNER, owner.GetID())
+
     def remove(self) -> None:
         removeModels(self.models())
 

@@ -14,7 +14,7 @@ from .drawing import LAYER, OWNER, Drawing, drawnModels, removeFromTree, removeM
 from .pieces import DEFAULT_LAYERS, LAYERS, RIVALS, fitPieces, stagePieces
 from .profile import plotProfile, profileChart, removeProfile
 from .selection import Selection, candidateKey
-from .spotlight import spotlight
+from .spotlight import showLabelMap, spotlight
 from .store import INPUT, AnyFit, FitStore, StoredFit, isFitNode
 from .subjects import Subject
 from .views import lookAt
@@ -41,11 +41,15 @@ class Presenter:
         fit, selection = preview or stored.fit, Selection(self._scene)
         visible = self._visibleLayers(stored) if layers is None else layers
         previewed = selection.current if selection.preview else None
+        drawn = [owner for owner in self._owners() if isFitNode(owner)]
+        if drawn and not keepOthers and stored.node not in drawn:
+            Drawing(drawn[0]).handOver(stored.node)
         self._clear(keep=[each.node for each in FitStore(self._scene).all() if keepOthers or each == stored])
         selection.follow(stored, stored.subject, candidateKey(preview) if preview else "")
         if previewed is not None and previewed != stored:
             self.redraw(previewed)
         self._draw(stored, fit, visible, "Preview" if preview else "Skeleton")
+        showLabelMap(self._scene, stored.node.GetNodeReference(INPUT))
         if moveCamera:
             self.lookAt(fit)
 
@@ -71,6 +75,7 @@ class Presenter:
         title = f"{subject.name} (division with delta {stages.delta:.2g})"
         Drawing(subject.node).draw(title, stagePieces(stages), {"division", "cvs"})
         self._fadeInputs()
+        showLabelMap(self._scene, subject.node)
         # Two deltas are compared from the same point of view.
         if not again:
             up = stages.points[stages.top].mean(axis=0) - stages.points[~stages.top].mean(axis=0)

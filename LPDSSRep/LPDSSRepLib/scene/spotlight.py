@@ -24,6 +24,14 @@ def spotlight(scene: Any, shown: Collection[Any], hidden: Collection[Any] = ()) 
             _limit(display, "Visibility", VISIBILITY_BEFORE, 0 if node in hidden and node not in shown else None)
 
 
+def showLabelMap(scene: Any, node: Any) -> None:
+    """A slice view shows one label map at a time, and it must not be another subject's."""
+    if isA(node, "vtkMRMLLabelMapVolumeNode"):
+        for layers in nodesOfClass(scene, "vtkMRMLSliceCompositeNode"):
+            node.CreateDefaultDisplayNodes()
+            layers.SetLabelVolumeID(node.GetID())
+
+
 def _limit(display: Any, name: str, attribute: str, most: float | None) -> None:
     now, before = getattr(display, f"Get{name}")(), display.GetAttribute(attribute)
     change = getattr(display, f"Set{name}")

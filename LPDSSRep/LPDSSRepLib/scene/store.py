@@ -5,6 +5,7 @@ The attributes and the reference below are saved in users' scenes, so later vers
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from typing import Any, Union
 
 import slicer
 
-from lpdssrep import Fit, Fit2D, InputError
+from lpdssrep import Fit, Fit2D, InputError, Settings
 from lpdssrep.io.names import name_key
 from lpdssrep.io.planar import loads_2d
 from lpdssrep.io.saved_fit import loads
@@ -98,10 +99,24 @@ class StoredFit:
 
     def holdsUsersWork(self) -> bool:
         """Whether replacing the fit would lose a review or a correction."""
+        return bool(self._peek("review") or self._peek("corrected"))
+
+    def wasMadeWith(self, settings: Settings) -> bool:
+        """Placed vertices aside."""
+        saved = self._peek("settings")
         try:
-            return not self.isFlat and bool(self.fit.review or self.fit.corrected)
-        except InputError:
+            return replace(saved if isinstance(saved, Settings) else Settings(**saved), vertices=None) == settings
+        except (InputError, TypeError):
             return False
+
+    def _peek(self, key: str) -> Any:
+        """One field, without unpacking every candidate of a fit that has not been read yet."""
+        if (fit := self.loaded) is not None:
+            return getattr(fit, key, None)
+        try:
+            return json.loads(self.node.GetText()).get(key)
+        except (ValueError, AttributeError):
+            return None
 
     def write(self, fit: AnyFit, *, detail: bool = True) -> None:
         """Without `detail`, the other candidates and the stages are left out, and the text is 20 times smaller."""
@@ -128,6 +143,10 @@ class FitStore:
 
     def find(self, subject: Subject) -> StoredFit | None:
         return next((stored for stored in self._fitsOf(subject.node) if stored.subject == subject), None)
+
+    def bySubject(self) -> dict[Subject, StoredFit]:
+        """Faster than `find` for many subjects."""
+        return {subject: stored for stored in self.all() if (subject := stored.subject)}
 
     def holding(self, fit: AnyFit) -> StoredFit | None:
         """The entry of this fit, or of the one that it was made from by `choose`, `renumbered` or `replace`."""

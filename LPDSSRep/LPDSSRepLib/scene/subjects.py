@@ -71,6 +71,9 @@ def subjectOf(node: Any, segment: str | None = None, label: Any = None, part: st
     if isA(node, "vtkMRMLScalarVolumeNode"):
         if segment:
             raise InputError("A label map has labels, not segments. Give the object's value, such as label=17.")
+        # Naming the only label or leaving it out is the same subject.
+        if label is None and len(present := labelsIn(node)) == 1:
+            label = present
         return Subject(node, labels=label_values(label), part=part)
     if isA(node, "vtkMRMLModelNode"):
         if segment or label is not None:

@@ -10,6 +10,8 @@ import slicer
 
 # Only so that a hang ends; no test measures time.
 PATIENCE_SECONDS = 120
+# qSlicerCoreApplication::AA_EnableTesting
+TESTING_MODE = 1001
 
 
 def open_module(name):
@@ -52,6 +54,26 @@ def reveal(widget):
 def press(button):
     reveal(button).click()
     settle()
+
+
+def press_and_answer(button, ok):
+    """Answer the question that the button asks, and return its text. In testing mode Slicer would just say no."""
+    asked = []
+
+    def answer():
+        box = qt.QApplication.activeModalWidget()
+        asked.append(box.text)
+        box.button(qt.QMessageBox.Ok if ok else qt.QMessageBox.Cancel).click()
+
+    reveal(button)
+    qt.QTimer.singleShot(0, answer)
+    qt.QCoreApplication.setAttribute(TESTING_MODE, False)
+    try:
+        button.click()
+    finally:
+        qt.QCoreApplication.setAttribute(TESTING_MODE, True)
+    settle()
+    return asked[0]
 
 
 def choose(combo_box, text):

@@ -1,9 +1,11 @@
 import csv
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import qt
 import slicer
-from driving import choose, press, settle
+from driving import choose, press, press_and_answer, settle
 from fit_panel import FitPanel, visible_names
 
 import lpdssrep
@@ -96,9 +98,27 @@ def test_fits_settings_and_what_is_visible_survive_a_scene_bundle(tmp_path):
         (False, False)
     ] * 2
     np.testing.assert_array_equal(panel.session.fit.choose((3, 3)).skeleton.sheet, fit.choose((3, 3)).skeleton.sheet)
+    unread = panel.session.store.all()[0]
+    assert (unread.loaded, unread.wasMadeWith(replace(fit.settings, delta=0.5))) == (None, True)
     nodes = node_classes(slicer.mrmlScene)
-    panel.run()
+    assert "discard your review" in press_and_answer(panel.ui.fitButton, ok=False)
+    assert panel.finish().review == "accepted"
+    press_and_answer(panel.ui.fitButton, ok=True)
+    assert panel.finish().review == ""
     assert node_classes(slicer.mrmlScene) == nodes
+
+
+def test_a_scene_saved_by_the_first_version_still_opens():
+    panel = FitPanel()
+    slicer.util.loadScene(str(Path(__file__).parents[1] / "fixtures" / "scene-format-1.mrb"))
+    panel.catch_up()
+    assert panel.listed == ["[accepted] Generated hippocampus hippocampus"]
+    assert (panel.session.fit.skeleton.sections, panel.ui.sectionsSpinBox.value) == (9, 9)
+    assert panel.drawing.visibleLayers == {"spine", "planes"}
+    assert panel.session.subjects() == [panel.session.selection.current.subject]
+    assert not panel.logic.isOutOfDate(panel.session.fit)
+    press_and_answer(panel.ui.deleteButton, ok=True)
+    assert panel.session.selection.input.GetDisplayNode().GetOpacity3D() == 1
 
 
 def drop(path):
@@ -160,6 +180,11 @@ def test_the_export_buttons_write_what_the_command_line_writes(tmp_path):
     panel.run(panel.ui.exportAllButton)
     (row,) = csv.DictReader((tmp_path / "pänel/fits.csv").read_text(encoding="utf-8-sig").splitlines())
     assert lpdssrep.load(tmp_path / "pänel" / f"{row['id']}.lpdssrep.json").degrees == fit.degrees
+
+    (tmp_path / "pänel/fits.csv").write_text("the user's notes")
+    assert "exist already" in press_and_answer(panel.ui.exportAllButton, ok=False)
+    panel.finish()
+    assert (tmp_path / "pänel/fits.csv").read_text() == "the user's notes"
 
     panel.ui.folderEdit.currentPath = str(tmp_path / "pänel/fits.csv/below")
     panel.run(panel.ui.exportFitButton)

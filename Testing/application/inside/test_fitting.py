@@ -1,11 +1,13 @@
 import dataclasses
+import importlib.util
 import shutil
 import subprocess
+import unittest
 from pathlib import Path
 
 import numpy as np
 import slicer
-from driving import choose, press, reveal
+from driving import choose, press, press_and_answer, reveal
 from fit_panel import FitPanel, visible_names
 
 import lpdssrep
@@ -64,6 +66,8 @@ def test_a_label_map_offers_its_labels_alone_and_together():
     panel.pick(add_label_map(slicer.mrmlScene, values, affine))
     choose(panel.ui.labelComboBox, "1,2")
     assert abs(panel.run().volume / mask.sum() - 1) < 0.02
+    red = slicer.app.layoutManager().sliceWidget("Red").mrmlSliceCompositeNode()
+    assert red.GetLabelVolumeID() == panel.session.selection.input.GetID()
     panel.ui.labelComboBox.setEditText("7")
     assert panel.run() is None
     assert "No voxel has the label 7" in panel.message
@@ -112,6 +116,16 @@ def test_what_cannot_be_fitted_gets_a_message_and_changes_nothing():
     panel.run()
     assert "must be odd" in panel.message
     assert node_classes(slicer.mrmlScene) == before
+
+
+def test_t_sne_asks_before_installing_and_a_refusal_is_a_message():
+    if importlib.util.find_spec("sklearn"):
+        raise unittest.SkipTest("This Slicer has scikit-learn already.")
+    panel = FitPanel()
+    panel.sample()
+    choose(panel.ui.flatteningComboBox, "tsne")
+    assert "scikit-learn" in press_and_answer(panel.ui.fitButton, ok=False)
+    assert (panel.finish(), "Choose another flattening" in panel.message) == (None, True)
 
 
 def test_the_division_can_be_tried_alone_and_refitting_leaves_no_stray_nodes():

@@ -49,6 +49,7 @@ def test_a_clicked_candidate_is_shown_without_a_refit_and_can_be_kept():
     panel = FitPanel()
     panel.sample()
     fit, ui = panel.run(), panel.ui
+    reveal(ui.heatMap)
     best = ui.heatMap.item(fit.degrees[0] - 1, fit.degrees[1] - 1).text()
     assert best == "★" + f"{fit.goodness.score_strict:.2f}"[1:]
     other = next(each.degrees for each in fit.candidates if each.valid and each.degrees != fit.degrees)
