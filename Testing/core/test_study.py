@@ -11,6 +11,7 @@ from cohorts import BUMP_AT, as_fit, motion, skeleton, two_groups
 from lpdssrep import FitError, InputError, Member, StudyOptions
 from lpdssrep.model.features import MIRROR, features_of
 from lpdssrep.model.goodness import Goodness
+from lpdssrep.stats.euclideanization import vectorized
 
 QUICK = {"permutations": 99, "classify": False}
 
@@ -50,6 +51,13 @@ def test_a_bump_is_found_where_it_is_and_leads_the_answer(result):
     assert result.answer.startswith("The groups patient and control differ in shape (p = 0.010")
     assert "in patient, the top (superior side) is thicker by up to 1." in result.answer
     assert not result.warnings
+
+
+def test_half_the_variance_is_shared_equally_and_half_goes_by_millimetres():
+    spreads, levers = np.array([0.3, 0.01, 0.1, 0.0]), np.array([1.0, 10.0, 3.0, 1.0])
+    residuals = np.array([1, -1] * 5)[:, None, None] * spreads[:, None] * [1, 0, 0]
+    shares = vectorized(residuals, residuals, levers).var(axis=0) / 3
+    assert shares == pytest.approx((1 / 3 + np.array([9, 1, 9]) / 19) / 2)
 
 
 def test_without_a_difference_none_is_claimed():

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from .catalogue import Catalogue
 from .design import Design
-from .euclideanization import chart_of, scalar_coordinates, vectorized
+from .euclideanization import chart_of, levers_of, scalar_coordinates, vectorized
 from .options import StatisticsOptions
 from .sample import Sample
 
@@ -73,13 +73,16 @@ def fold_values(
     sample: Sample, catalogue: Catalogue, covariates: Array, train: Array, options: StatisticsOptions
 ) -> Array:
     """All subjects as vectors, with means, covariate effects and scalings learned from the rows `train` alone."""
-    coordinates = chart_of(sample.subset(train), catalogue, options.euclideanization).coordinates(sample)
+    training = sample.subset(train)
+    coordinates = chart_of(training, catalogue, options.euclideanization).coordinates(sample)
+    levers = levers_of(training, catalogue)
     if options.analysis == "shape":
         coordinates = np.concatenate([coordinates, scalar_coordinates(np.log(sample.sizes))], axis=1)
+        levers = np.r_[levers, training.sizes.mean()]
     model = np.c_[np.ones(len(sample)), covariates - covariates[train].mean(axis=0)]
     fitted = np.tensordot(model, np.tensordot(np.linalg.pinv(model[train]), coordinates[train], axes=1), axes=1)
     residuals = coordinates - fitted
-    return vectorized(residuals, residuals[train])
+    return vectorized(residuals, residuals[train], levers)
 
 
 def _predictions(train: Array, labels: Array, test: Array) -> dict[str, Array]:

@@ -14,7 +14,7 @@ from .catalogue import STILL, catalogue_of
 from .classification import MOST_CLASSIFIED, Classification, classify
 from .design import Design
 from .diproperm import GlobalTest, diproperm
-from .euclideanization import chart_of, scalar_coordinates, spreads, vectorized
+from .euclideanization import chart_of, levers_of, scalar_coordinates, spreads, vectorized
 from .linear import ScalarTest, t_test
 from .means import ShapeSpace, shape_space
 from .options import StatisticsOptions
@@ -59,7 +59,7 @@ def compare_sample(
             "All subjects have the same shape, so there is nothing to test. Check that the cohort names different "
             "objects; if they differ only in size, choose the size-and-shape analysis."
         )
-    values = vectorized(residuals, residuals)
+    values = vectorized(residuals, residuals, levers_of(sample, catalogue))
     global_test = diproperm(
         values,
         design,

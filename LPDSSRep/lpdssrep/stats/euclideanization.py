@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, unit
 from .catalogue import STILL, Catalogue
 from .nested_spheres import NestedSpheres, nested_spheres
 from .sample import Sample
 from .spheres import log_map, mean_direction, mean_rotation, rotation_log, same_sign
+
+# A coordinate that varies less than this is padding, or a dimension that its feature lacks.
+PADDING = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +58,25 @@ def spreads(residuals: Array) -> Array:
     return np.sqrt((residuals**2).sum(axis=2).mean(axis=0))
 
 
-def vectorized(coordinates: Array, residuals: Array) -> Array:
-    """(subjects, columns), scaled so that every feature that varies in `residuals` has a total variance of one."""
+def levers_of(sample: Sample, catalogue: Catalogue) -> Array:
+    """(GOPs,) the millimetres that a unit of each coordinate moves the tips of vectors, as in Composite PNS."""
+    lengths = np.sqrt(sample.lengths.mean(axis=0) ** 2 @ catalogue.summed)
+    return np.r_[lengths, np.full(len(catalogue.gops) - len(lengths), sample.lengths.mean())]
+
+
+def vectorized(coordinates: Array, residuals: Array, levers: Array) -> Array:
+    """(subjects, columns) of the features that vary in `residuals`, with a variance of one for each on average.
+
+    Half of the variance is shared equally, which shows a slight bend of the whole. Half goes by millimetres, which
+    shows a local change of thickness. Either scale alone is nearly blind to what the other shows.
+    """
     spread = spreads(residuals)
-    used = (spread > STILL)[:, None] & (residuals.std(axis=0) > 1e-3 * STILL)
-    return coordinates[:, used] / spread[np.nonzero(used)[0]]
+    varies = spread > STILL
+    spread, millimetres = spread[varies], (spread * levers)[varies]
+    weights = np.zeros(len(varies))
+    weights[varies] = np.sqrt((1 + len(spread) * unit(millimetres) ** 2) / 2) / spread
+    used = varies[:, None] & (residuals.std(axis=0) > PADDING)
+    return coordinates[:, used] * weights[np.nonzero(used)[0]]
 
 
 def _padded(values: Array) -> Array:

@@ -94,8 +94,9 @@ def methods(result: StudyResult) -> str:
         "uncorrelated residuals (Huh and Jhun, 2001)."
         if options.covariates
         else "",
-        "The global test was DiProPerm (Wei et al., 2016) on the standardized features, with Distance Weighted "
-        f"Discrimination (Marron et al., 2007), the difference of means as its statistic, and "
+        "The global test was DiProPerm (Wei et al., 2016) on features weighted half by equal variance and half "
+        "by their size in millimetres, with Distance Weighted Discrimination (Marron et al., 2007), "
+        "the difference of means as its statistic, and "
         f"{options.permutations:,} permutations (seed {options.seed}), at the level {options.alpha:g}.",
         f"Each of {tests:,} features was tested by Hotelling's T² (Student's t for lengths)"
         + (f" with {partial_permutations(options, tests):,} permutations" * (options.partial_test == "permutation"))
