@@ -99,10 +99,9 @@ class LPDSSRepGroupStatsLogic:
         """
         if not isinstance(result, StudyResult):
             raise InputError(f"Give a result of `compare` or `lpdssrep.open_study`, not a {type(result).__name__}.")
-        stored = readResult(self._scene)
-        if stored is None or stored.result is not result:
+        if not self._isStored(result):
             writeResult(self._scene, pack(result))
-            stored = readResult(self._scene)
+        stored = readResult(self._scene)
         assert stored is not None
         self._presenter.showOutputs(stored.result)
         self._presenter.showMean(stored, View(thickness=thickness))
@@ -123,6 +122,13 @@ class LPDSSRepGroupStatsLogic:
         """Add the generated study, and return its models: `count` plain ellipsoids, and as many with a protrusion."""
         plain, protruding = addSampleStudy(self._scene, count).values()
         return plain, protruding
+
+    def _isStored(self, result: StudyResult) -> bool:
+        try:
+            stored = readResult(self._scene)
+        except InputError:
+            return False
+        return stored is not None and stored.result is result
 
     def _warnedOfChange(self) -> str:
         stored = readResult(self._scene)

@@ -8,6 +8,8 @@ from typing import Any
 
 import slicer
 
+from LPDSSRepLib.scene.nodes import nodesOfClass
+
 from ..scene.outputs import CHART, findOutput
 from .review import ReviewSection
 from .session import Session
@@ -23,6 +25,8 @@ class Display:
         # What is drawn, and the subject that the camera was pointed at, or "" for the mean.
         self._drawn: Any = None
         self._framed: Any = None
+        # Where that left the cameras. Once the user has moved one, a new layout leaves it alone.
+        self._places: list[Any] = []
 
     def welcome(self) -> None:
         """A new result starts with its answer."""
@@ -47,7 +51,10 @@ class Display:
                 session.presenter.hideOthers()
             if tab is not self._tab:
                 self._tab = tab
+                isAsFramed = _cameraPlaces() == self._places
                 if self._arrangeViews():
+                    if isAsFramed:
+                        self._drawn = self._framed = None
                     # The camera must wait until Qt has given the views their new sizes.
                     self._refreshSoon()
                     return
@@ -57,6 +64,7 @@ class Display:
                     self._review.draw()
                 else:
                     session.presenter.showMean(stored, view, moveCamera=moveCamera)
+                self._places = _cameraPlaces() if moveCamera else self._places
             session.presenter.markOutOfDate(stored, bool(session.change))
 
     def leave(self, *, keepHidden: bool = False) -> None:
@@ -74,9 +82,13 @@ class Display:
     def _arrangeViews(self) -> bool:
         """Whether the layout has changed."""
         session, before = self._session, slicer.app.layoutManager().layout
-        charts = {session.ui.answerTab: "global", session.ui.findingsTab: session.feature and "feature"}
+        charts = {session.ui.answerTab: "global", session.ui.findingsTab: "feature" if session.feature else "global"}
         if chart := charts.get(self._tab) and findOutput(session.scene, CHART, charts[self._tab]):
             session.layouts.showChart(chart)
         else:
             session.layouts.show3D()
         return bool(slicer.app.layoutManager().layout != before)
+
+
+def _cameraPlaces() -> list[Any]:
+    return [camera.GetPosition() for camera in nodesOfClass(slicer.mrmlScene, "vtkMRMLCameraNode")]

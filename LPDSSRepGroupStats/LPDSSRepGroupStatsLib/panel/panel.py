@@ -135,6 +135,6 @@ class Panel:
         session.forgetStates()
         session.tell("")
         session.feature = session.subject = ""
-        self._running.forgetFits()
+        self._running.forgetScene()
         self._display.forget()
         self._refreshSoon()

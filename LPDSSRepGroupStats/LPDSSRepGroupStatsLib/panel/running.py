@@ -48,14 +48,18 @@ class RunningSection:
         else:
             setBanner(ui.stateLabel, "")
 
-    def forgetFits(self) -> None:
+    def forgetScene(self) -> None:
         """The subjects' shapes must not stay on the disk when their scene is gone."""
+        self._askedToClassify = False
         if self._folder is not None:
             shutil.rmtree(self._folder, ignore_errors=True)
             self._folder = None
 
     def _run(self) -> None:
         session, parameters = self._session, self._session.parameters
+        # On macOS a click on a button leaves the focus where it was, and what is typed there would not count yet.
+        self._ui.runButton.setFocus()
+        session.read()
         order = StudyOrder(session.scene, session.cohort, parameters.options())
         if order.options.classify and not self._askedToClassify:
             self._askedToClassify = True

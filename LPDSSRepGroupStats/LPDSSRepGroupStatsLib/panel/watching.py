@@ -42,7 +42,7 @@ class Watch:
                 wanted[node, MODIFIED] = self._onStudy
         wanted |= {(stored.node, MODIFIED): self._onSubjects for stored in FitStore(scene).all()}
         for node in (row.node for row in cohort.rows if isA(row.node, "vtkMRMLDisplayableNode")):
-            wanted |= {(node, event): self._onSubjects for event in (node.TransformModifiedEvent, *_edits(node))}
+            wanted |= dict.fromkeys([(node, node.TransformModifiedEvent), *_edits(node)], self._onSubjects)
         self._keep(wanted)
 
     def stop(self) -> None:
@@ -55,8 +55,12 @@ class Watch:
             self._tags[key] = key[0].AddObserver(key[1], wanted[key])
 
 
-def _edits(node: Any) -> list[int]:
-    if isA(node, "vtkMRMLSegmentationNode"):
-        names = ("SourceRepresentationModified", "SegmentAdded", "SegmentRemoved", "SegmentModified")
-        return [getattr(slicer.vtkSegmentation, name) for name in names]
-    return [node.MeshModifiedEvent] if isA(node, "vtkMRMLModelNode") else [node.ImageDataModifiedEvent, MODIFIED]
+def _edits(node: Any) -> list[tuple[Any, int]]:
+    if isA(node, "vtkMRMLModelNode"):
+        return [(node, node.MeshModifiedEvent)]
+    if not isA(node, "vtkMRMLSegmentationNode"):
+        return [(node, node.ImageDataModifiedEvent), (node, MODIFIED)]
+    names = ("SourceRepresentationModified", "SegmentAdded", "SegmentRemoved", "SegmentModified")
+    # The node does not always pass on what a script has written straight into its voxels.
+    layers = map(node.GetSegmentation().GetLayerDataObject, range(node.GetSegmentation().GetNumberOfLayers()))
+    return [*((node, getattr(slicer.vtkSegmentation, name)) for name in names), *((x, MODIFIED) for x in layers if x)]

@@ -8,6 +8,9 @@ from slicer.i18n import tr as _
 
 
 def inPanelWords(message: str) -> str:
+    # Translating is slow, and the tables pass every subject's reasons through here.
+    if "--" not in message:
+        return message
     replacements = {
         r"Name the two to compare, with --between A,B": _("Choose the two to compare, under the cohort's table"),
         r"use --categorical ": _("tick under “As categories” "),

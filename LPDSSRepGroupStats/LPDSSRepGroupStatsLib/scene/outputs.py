@@ -69,10 +69,10 @@ def marked(text: str, outOfDate: bool) -> str:
     return text.removesuffix(STALE_MARK) + STALE_MARK * outOfDate
 
 
-def removeOutputs(scene: Any) -> None:
+def removeOutputs(scene: Any, keyStart: str = "") -> None:
     for className in (CHART, SERIES, TABLE, LABELS):
         for node in nodesOfClass(scene, className):
-            if node.GetAttribute(OUTPUT):
+            if (key := node.GetAttribute(OUTPUT)) and key.startswith(keyStart):
                 removeFromTree(node)
     tree, folder = scene.GetSubjectHierarchyNode(), _folder(scene)
     if folder and not tree.GetNumberOfItemChildren(folder):

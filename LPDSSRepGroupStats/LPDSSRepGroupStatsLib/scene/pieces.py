@@ -80,6 +80,13 @@ def orientationMarks(model: Model) -> dict[str, Array]:
     return {"head": head, "top": grid[section, position, 2], "side": grid[section, 0, 1]}
 
 
+def besideTheShape(marks: dict[str, Array], mean: Model) -> dict[str, Array]:
+    """Moved off a mean shape, whose root is at the origin with up along z, so that they hide no finding."""
+    reach = float(length(model_placement(mean).nodes).max())
+    lifts = {"head": 0.2, "top": 0.4, "side": -0.2}
+    return {name: point + np.array([0, 0, lifts[name] * reach]) for name, point in marks.items()}
+
+
 def _radius(placed: Placement) -> float:
     return 2 * THINNEST_RADIUS * float(length(placed.nodes - placed.nodes.mean(axis=0)).max())
 

@@ -29,7 +29,7 @@ NUMBER_COLUMNS = ("effect", "relative", "p", "q", "bonferroni")
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """With `labels`, which name the subject under the mouse, it is dots; without, a line. The legend skips a blank name."""
+    """Dots if it has `labels`, which name the subject under the mouse; else a line. The legend skips a blank name."""
 
     name: str
     x: Array

@@ -19,7 +19,7 @@ from LPDSSRepLib.scene.spotlight import spotlight
 from LPDSSRepLib.scene.views import lookAt
 
 from .outputs import LABELS, findOutput, marked, markOutputs, output, removeOutputs
-from .pieces import MEAN_LAYER, SUBJECT_LAYER, meanPieces, orientationMarks, subjectPieces
+from .pieces import MEAN_LAYER, SUBJECT_LAYER, besideTheShape, meanPieces, orientationMarks, subjectPieces
 from .plots import classificationTable, globalChart, partialTable, volumeChart
 from .store import StoredResult, resultNode
 from .view import View
@@ -35,7 +35,7 @@ class Presenter:
 
     def showOutputs(self, result: StudyResult) -> None:
         """In place of an earlier result's charts and tables."""
-        removeOutputs(self._scene)
+        removeOutputs(self._scene, "feature")
         for make in (globalChart, volumeChart, partialTable, classificationTable):
             make(self._scene, result)
 
@@ -43,7 +43,7 @@ class Presenter:
         result = stored.result
         Drawing(stored.node).draw("Mean shape of the study", meanPieces(result, view, _thickness(result)), LAYERS)
         model = view.shape(result)
-        marks = orientationMarks(model)
+        marks = besideTheShape(orientationMarks(model), model)
         if result.directions:
             words = (result.directions[0][0], result.directions[2][1], result.directions[1][0])
             marks = {f"{name} ({word})": point for (name, point), word in zip(marks.items(), words)}

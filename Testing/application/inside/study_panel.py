@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import qt
 import slicer
-from driving import click_cell, open_module, press, reveal, settle, wait_until
+from driving import TESTING_MODE, click_cell, open_module, press, reveal, settle, wait_until
 
 from cohorts import two_groups
 from LPDSSRepLib.scene.drawing import PIECE, drawnModels
@@ -71,10 +71,13 @@ class StudyPanel:
         box.setCheckState(reveal(box).model().index(box.findText(text), 0), qt.Qt.Checked)
         self.catch_up()
 
-    def fix_degrees(self, degree=2):
-        self.press(self.ui.fixDegreesCheckBox)
-        self.ui.sheetDegreeSpinBox.value = self.ui.spineDegreeSpinBox.value = degree
-        self.ui.advancedButton.collapsed = True
+    def review(self, name):
+        self.click(self.ui.reviewTable, column(self.ui.reviewTable, 0).index(name))
+
+    def marks(self):
+        node = slicer.util.getNode("Head, top and side")
+        points = slicer.util.arrayFromMarkupsControlPoints(node)
+        return {node.GetNthControlPointLabel(index): point for index, point in enumerate(points)}
 
     def finish(self):
         wait_until(lambda: not self.ui.cancelButton.visible)
@@ -132,21 +135,24 @@ def write_fit_cohort(folder, counts=(10, 10)):
 
 
 @contextmanager
-def answering(button):
-    """Lets Slicer ask its questions, which it does not in testing mode. Yields those that it asks."""
+def answering(*agreed):
+    """Lets Slicer ask its questions, which it does not in testing mode. Yields those that it asks.
+
+    Only a question that holds one of the `agreed` texts gets OK.
+    """
     questions, timer = [], qt.QTimer()
 
     def answer():
         box = qt.QApplication.activeModalWidget()
         if box is not None and box.inherits("QMessageBox"):
             questions.append(box.text)
-            box.button(button).click()
+            box.button(qt.QMessageBox.Ok if any(text in box.text for text in agreed) else qt.QMessageBox.Cancel).click()
 
     timer.connect("timeout()", answer)
     timer.start(20)
-    slicer.app.setAttribute(slicer.app.AA_EnableTesting, False)
+    qt.QCoreApplication.setAttribute(TESTING_MODE, False)
     try:
         yield questions
     finally:
-        slicer.app.setAttribute(slicer.app.AA_EnableTesting, True)
+        qt.QCoreApplication.setAttribute(TESTING_MODE, True)
         timer.stop()

@@ -1,0 +1,169 @@
+"""The tabs and the views that show a study's result."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import qt
+import slicer
+from driving import choose, click_at, open_module, reveal
+from study_panel import StudyPanel, column, drawn, shown_chart
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+import lpdssrep
+from cohorts import two_groups
+from lpdssrep.model.goodness import Goodness
+from lpdssrep.stats.classification import Classification
+from lpdssrep.study.models import model_boundary
+from scene.scenes import points_of
+from scene.study_scenes import add_beans
+
+
+@cache
+def example():
+    fits, groups = two_groups((8, 8))
+    fits = [replace(fit, goodness=Goodness(0.8 + 0.01 * (7 * i % 16), 0.95, 0.95, 0.9)) for i, fit in enumerate(fits)]
+    # Slicer has no scikit-learn to compute such a row.
+    return replace(
+        lpdssrep.compare(fits, groups, permutations=199), classification=(Classification("KNN", 1, 1, 1, 1, 8),)
+    )
+
+
+def showing():
+    panel = StudyPanel()
+    panel.logic.show(example())
+    panel.catch_up()
+    return panel, panel.ui, panel.result
+
+
+def plotted(series, name="y"):
+    return vtk_to_numpy(shown_chart().GetNthPlotSeriesNode(series).GetTableNode().GetTable().GetColumnByName(name))
+
+
+def shown_table():
+    view = slicer.app.layoutManager().tableWidget(0)
+    assert view.visible
+    return view.mrmlTableViewNode().GetTableNode()
+
+
+def click_heading(table, index):
+    header = reveal(table).horizontalHeader()
+    click_at(header.viewport(), qt.QPoint(header.sectionViewportPosition(index) + 12, 8))
+
+
+def test_the_answer_comes_first_with_its_warnings_plots_and_tables():
+    panel, ui, result = showing()
+    assert (ui.answerLabel.visible, ui.answerLabel.text) == (True, result.answer)
+    assert result.warnings
+    assert all(warning in ui.warningsLabel.text for warning in result.warnings)
+    assert (plotted(0).sum() / 2, plotted(1, "x")[0]) == (199, result.global_test.statistic)
+    panel.press(ui.volumeButton)
+    np.testing.assert_array_equal(np.r_[plotted(0), plotted(2)], result.volumes)
+    assert set(plotted(1)) == set(np.percentile(result.volumes[:8], [0, 25, 50, 75, 100]))
+    panel.press(ui.partialButton)
+    assert (shown_table().GetNumberOfRows(), shown_table().GetCellText(0, 0)) == (
+        len(result.partial),
+        result.findings[0].feature,
+    )
+    panel.press(ui.classificationButton)
+    assert [shown_table().GetCellText(0, 0)] == column(ui.classificationTable, 0) == ["KNN"]
+    panel.press(ui.methodsButton)
+    assert qt.QApplication.clipboard().text() == result.methods
+
+
+def test_the_review_sorts_by_quality_and_outlier_score_and_marks_head_top_and_side():
+    panel, ui, result = showing()
+    for index, field in ((3, "score"), (4, "outlier_score")):
+        click_heading(ui.reviewTable, index)
+        ordered = [subject.id for subject in sorted(result.subjects, key=lambda subject: getattr(subject, field))]
+        assert column(ui.reviewTable, 0) == ordered
+    click_heading(ui.reviewTable, 4)
+    panel.click(ui.reviewTable, 0)
+    skeleton = result.fits[ordered[-1]].skeleton
+    expected = {"head": skeleton.ends[0], "top": skeleton.up_tips[4, 2], "side": skeleton.sheet[4, 0]}
+    for name, point in panel.marks().items():
+        np.testing.assert_allclose(point, expected.pop(name), atol=1e-4)
+    assert expected == {}
+    assert "Mean boundary" not in drawn()
+    # The result is not the cohort's, so there is nothing to leave the subject out of.
+    assert not ui.excludeButton.enabled
+
+
+def test_the_filters_change_the_table_and_the_red_marks_together():
+    panel, ui, result = showing()
+    local = [row for row in result.partial if row.nodes]
+    assert reveal(ui.findingsTable).rowCount == len(result.findings)
+    assert {"Significant spokes", "Significant connections"} <= set(drawn())
+    assert ("Significant frames" in drawn()) == any(row.kind == "frame" for row in result.findings)
+    red, green, blue = drawn()["Significant spokes"].GetDisplayNode().GetColor()
+    assert red > 5 * max(green, blue)
+    for index, value in ((2, "p"), (1, "bonferroni")):
+        choose(ui.criterionComboBox, ui.criterionComboBox.itemText(index))
+        panel.catch_up()
+        assert ui.findingsTable.rowCount == sum(getattr(row, value) <= 0.05 for row in local)
+    for box in (
+        ui.spokeDirectionsCheckBox,
+        ui.connectionLengthsCheckBox,
+        ui.connectionDirectionsCheckBox,
+        ui.framesCheckBox,
+    ):
+        panel.press(box)
+    assert [name for name in drawn() if name.startswith("Significant")] == ["Significant spokes"]
+    panel.set(ui.leastLengthSpinBox, 1.2)
+    assert column(ui.findingsTable, 0) == ["Top spoke 2, 3"]
+    panel.press(ui.spokeLengthsCheckBox)
+    assert (ui.findingsTable.rowCount, "Significant spokes" in drawn()) == (0, False)
+    panel.press(ui.listAllCheckBox)
+    assert ui.findingsTable.rowCount == len(result.partial)
+
+
+def test_clicking_a_finding_highlights_it_and_plots_it_by_group():
+    panel, ui, result = showing()
+    panel.click(ui.findingsTable, 1)
+    row, mean = result.findings[1], result.mean()
+    middle = (mean.tails + mean.up_tips)[row.section, row.position - 1] / 2
+    bounds = np.reshape(drawn()["Selected feature"].GetPolyData().GetBounds(), (3, 2))
+    assert row.kind == "up_spoke_length"
+    assert np.linalg.norm(bounds.mean(axis=1) - middle) < 0.5
+    np.testing.assert_array_equal(np.r_[plotted(0), plotted(2)], row.values)
+    assert [shown_chart().GetNthPlotSeriesNode(index).GetName() for index in (0, 2)] == ["control (8)", "patient (8)"]
+
+
+def test_the_sliders_morph_between_the_means_and_walk_the_modes():
+    panel, ui, result = showing()
+    panel.press(ui.showThicknessCheckBox)
+    model = drawn()["Thickness difference"]
+    assert slicer.modules.colors.logic().GetColorLegendDisplayNode(model).GetVisibility()
+
+    def assert_shown(shape, words):
+        np.testing.assert_allclose(points_of(model), model_boundary(shape)[0], atol=1e-4)
+        assert words in ui.shownLabel.text
+
+    panel.set(ui.morphSlider, 0)
+    assert_shown(result.mean("control"), "the mean of control")
+    panel.set(ui.modeSpinBox, 2)
+    panel.set(ui.deviationsSlider, -2)
+    assert_shown(result.mode(1, -2), "-2.0 standard deviations along mode 2")
+    panel.set(ui.morphSlider, 1)
+    panel.set(ui.exaggerationSlider, 3)
+    assert_shown(result.morph(1, 3), "exaggerated 3 times")
+    panel.press(ui.meanButton)
+    assert_shown(result.mean(), "all subjects")
+
+
+def test_leaving_the_module_gives_the_views_back_and_deleting_the_result_leaves_nothing():
+    layouts, (node,) = slicer.app.layoutManager(), add_beans(slicer.mrmlScene, "case", [0])
+    layouts.setLayout(slicer.vtkMRMLLayoutNode.SlicerLayoutFourUpView)
+    panel = showing()[0]
+    assert not node.GetDisplayVisibility()
+    open_module("Models")
+    assert (node.GetDisplayVisibility(), drawn(), layouts.layout) == (
+        1,
+        {},
+        slicer.vtkMRMLLayoutNode.SlicerLayoutFourUpView,
+    )
+    panel = StudyPanel()
+    assert "Mean boundary" in drawn()
+    slicer.mrmlScene.RemoveNode(panel.session.stored.node)
+    panel.catch_up()
+    assert (node.GetDisplayVisibility(), drawn(), slicer.util.getNodesByClass("vtkMRMLTableNode")) == (1, {}, [])
