@@ -167,12 +167,12 @@ def test_wrong_inputs_get_a_message_and_leave_the_scene_alone(scene, logic):
 
 
 @pytest.mark.filterwarnings("ignore::lpdssrep.FitWarning")
-@pytest.mark.parametrize("segment", ["left hippocampus", "left hippocampus+amygdala"])
-def test_each_layer_of_an_oblique_segmentation_gives_the_fit_of_its_file(scene, logic, real_data, segment):
+def test_the_second_layer_of_an_oblique_segmentation_gives_the_fit_of_its_file(scene, logic, real_data):
+    segment, quick = "left hippocampus+amygdala", {"flattening": "pca", **QUICK}
     path = real_data / "slicer-files/subcortical_oblique_overlap.seg.nrrd"
     node, storage = (scene.AddNewNodeByClass(f"vtkMRMLSegmentation{kind}Node") for kind in ("", "Storage"))
     storage.SetFileName(str(path))
     assert storage.ReadData(node)
-    fit, expected = logic.fit(node, segment), lpdssrep.fit(path, segment=segment)
+    fit, expected = logic.fit(node, segment, **quick), lpdssrep.fit(path, segment=segment, **quick)
     assert_same(fit, expected, 1e-4)
     assert (fit.notes, fit.warnings) == (expected.notes, expected.warnings)

@@ -9,7 +9,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 import lpdssrep
 from lpdssrep import InputError, samples
 from LPDSSRepLib.scene.drawing import Drawing, drawnModels
-from LPDSSRepLib.scene.pieces import DEFAULT_LAYERS, LAYERS
+from LPDSSRepLib.scene.pieces import DEFAULT_LAYERS, LAYERS, THINNEST_RADIUS
 from LPDSSRepLib.scene.presenter import Presenter
 from LPDSSRepLib.scene.samples import addSegmentation
 from LPDSSRepLib.scene.selection import parameterNode
@@ -147,7 +147,9 @@ def test_the_plot_of_an_ellipsoid_follows_its_closed_form(logic, ellipsoid):
 def test_a_2d_fit_is_drawn_in_its_slice(scene, logic):
     logic.show(logic.fit(addSegmentation(scene, "flat", {"disc": disc_in_one_slice()}), part="slice"))
     for name in ("Outline", "Centre curve", "Upper half-chords", "Envelope"):
-        np.testing.assert_allclose(points_of(model_named(scene, name))[:, 2], 2, atol=0.2)
+        heights = points_of(model_named(scene, name))[:, 2]
+        assert heights.mean() == pytest.approx(2, abs=1e-3)
+        assert np.ptp(heights) <= 2 * 1.5 * THINNEST_RADIUS * 52, "thicker than its tube"
 
 
 def test_an_unknown_layer_is_refused_before_anything_is_stored(logic, ellipsoid):

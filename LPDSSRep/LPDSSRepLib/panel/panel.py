@@ -120,7 +120,9 @@ class Panel:
         if session.parameters is None or session.parameters.parameterNode is not session.selection.node:
             self._disconnectParameters()
             session.parameters = Parameters(session.selection.node)  # type: ignore[call-arg]
-            self._guiTag = session.parameters.connectGui(self.ui)
+            # In Slicer 5.8, connectGui does not return the tag that disconnecting needs.
+            widgets = {each.property("SlicerParameterName"): each for each in vars(self.ui).values()}
+            self._guiTag = session.parameters.connectParametersToGui({key: widgets[key] for key in widgets if key})
 
     def _disconnectParameters(self) -> None:
         if self.session.parameters is not None:

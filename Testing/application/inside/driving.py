@@ -33,7 +33,7 @@ def wait_until(condition):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not condition():
         assert time.monotonic() < deadline, "The awaited condition never came true."
-        settle(0.01)
+        settle(0.03)
 
 
 def reveal(widget):

@@ -58,6 +58,7 @@ def run(path, name):
     try:
         test = getattr(importlib.import_module(path.stem), name)
         test(**{each: offered[each]() for each in inspect.signature(test).parameters})
+        slicer.util.forceRenderAllViews()
         slicer.mrmlScene.Clear(0)
         slicer.app.processEvents()
     except unittest.SkipTest as reason:
@@ -74,6 +75,8 @@ def run(path, name):
 def serve():
     slicer.mrmlScene.GetCacheManager().SetRemoteCacheDirectory(str(FOLDER / "cache"))
     slicer.util.mainWindow().setGeometry(qt.QRect(0, 0, *LAPTOP))
+    # Without a graphics card, drawing takes most of the time. Views are drawn on request, and once after each test.
+    slicer.app.pauseRender()
     for number in itertools.count(1):
         request, deadline = FOLDER / f"request{number}.json", time.monotonic() + ABANDONED_SECONDS
         while not request.exists():

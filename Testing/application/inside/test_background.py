@@ -133,4 +133,6 @@ def test_reloading_the_module_mid_run_ends_its_worker_and_leaves_a_working_panel
     settle()
     reloaded = FitPanel()
     assert reloaded.widget is not panel.widget
+    reloaded.ui.deltaSpinBox.value = 0.4
+    assert panel.ui.deltaSpinBox.value == 0.5, "the old panel is still connected"
     assert reloaded.run().verdict.level == "good"

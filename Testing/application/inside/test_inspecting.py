@@ -92,7 +92,7 @@ def test_the_table_sorts_and_lists_both_slicings_and_invalid_candidates_say_why(
     assert panel.session.preview.slicing != fit.slicing
 
 
-def test_the_plot_shows_width_and_thickness_and_follows_a_correction():
+def test_reversing_and_swapping_renumber_the_fit_its_drawing_and_its_plot():
     panel, layouts = FitPanel(), slicer.app.layoutManager()
     panel.sample()
     skeleton = panel.run().skeleton
@@ -110,16 +110,11 @@ def test_the_plot_shows_width_and_thickness_and_follows_a_correction():
     np.testing.assert_allclose(plotted(0), skeleton.widths[::-1])
     layouts.setLayout(slicer.vtkMRMLLayoutNode.SlicerLayoutFourUpView)
 
-
-def test_head_and_tail_and_up_and_down_are_exchanged_without_mirroring():
-    panel = FitPanel()
-    panel.sample()
-    before, down = panel.run().skeleton, points_of(model_named(slicer.mrmlScene, "Down spokes"))
-    press(panel.ui.reverseButton)
+    down = points_of(model_named(slicer.mrmlScene, "Down spokes"))
     press(panel.ui.swapButton)
     fit = panel.session.fit
-    np.testing.assert_array_equal(fit.skeleton.ends, before.ends[::-1])
-    np.testing.assert_array_equal(fit.skeleton.up_tips, before.down_tips[::-1])
+    np.testing.assert_array_equal(fit.skeleton.ends, skeleton.ends[::-1])
+    np.testing.assert_array_equal(fit.skeleton.up_tips, skeleton.down_tips[::-1])
     np.testing.assert_allclose(points_of(model_named(slicer.mrmlScene, "Up spokes")).mean(0), down.mean(0), atol=0.01)
     assert (fit.corrected, fit.skeleton.mirrored) == (True, False)
 

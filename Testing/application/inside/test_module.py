@@ -73,10 +73,12 @@ def test_sample_data_offers_the_donor_brain_with_names_and_credit(real_data):
         for each in SampleData.SampleDataLogic.sampleDataSourcesByCategory("LPDSSRep")
     )
 
-    panel = FitPanel(quick=False)
+    panel = FitPanel()
     assert panel.ui.segmentComboBox.currentText == "left hippocampus"
     fit = panel.run()
-    np.testing.assert_allclose(fit.skeleton.sheet, lpdssrep.fit(source, label=40).skeleton.sheet, atol=1e-4)
+    np.testing.assert_allclose(
+        fit.skeleton.sheet, lpdssrep.fit(source, label=40, settings=fit.settings).skeleton.sheet, atol=1e-4
+    )
     assert fit.skeleton.spine[:, 0].max() < 0
 
 
