@@ -31,7 +31,7 @@ class LPDSSRepGroupStats(ScriptedLoadableModule):
             "The statistics are those of Mohsen Taheri, Stephen M. Pizer and Jörn Schulz, “Model Fitting and Analysis "
             "of the Discrete Swept Skeletal Representation for Ellipsoidal Objects”."
         )
-        for register in (sampleData.registerSamples, layouts.registerLayout):
+        for register in (sampleData.registerSamples, layouts.registerLayouts):
             slicer.app.connect("startupCompleted()", register)
 
 

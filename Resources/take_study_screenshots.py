@@ -62,7 +62,7 @@ def main() -> None:
     slicer.util.mainWindow().setGeometry(qt.QRect(0, 0, 1366, 768))
     slicer.util.setDataProbeVisible(False)
     slicer.util.setApplicationLogoVisible(False)
-    for take_some in (take_hippocampi, take_sample):
+    for take_some in (take_sample, take_hippocampi):
         slicer.mrmlScene.Clear(0)
         take_some(StudyPanel())
 

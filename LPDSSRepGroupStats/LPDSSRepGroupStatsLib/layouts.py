@@ -1,4 +1,4 @@
-"""The arrangement of the views. Slicer has none with only a 3D view and a plot, so one is added."""
+"""The arrangement of the views. Slicer has none with a 3D view over a plot or a table, so two are added."""
 
 from __future__ import annotations
 
@@ -7,27 +7,30 @@ from typing import Any
 import slicer
 
 # Saved in users' scenes. Slicer's own layouts are below 100.
-PLOT_LAYOUT = 7301
+PLOT_LAYOUT, TABLE_LAYOUT = 7301, 7302
+LOWER_VIEWS = {PLOT_LAYOUT: "Plot", TABLE_LAYOUT: "Table"}
 DESCRIPTION = """
 <layout type="vertical" split="true">
   <item splitSize="580">
     <view class="vtkMRMLViewNode" singletontag="1"><property name="viewlabel" action="default">1</property></view>
   </item>
   <item splitSize="420">
-    <view class="vtkMRMLPlotViewNode" singletontag="PlotView1">
-      <property name="viewlabel" action="default">P</property>
+    <view class="vtkMRML{kind}ViewNode" singletontag="{kind}View1">
+      <property name="viewlabel" action="default">{letter}</property>
     </view>
   </item>
 </layout>
 """
 
 
-def registerLayout() -> None:
-    """At start-up, so that a saved scene finds it. If Slicer was last closed with it, its views are empty now."""
+def registerLayouts() -> None:
+    """At start-up, so that a saved scene finds them. If Slicer was last closed with one, its views are empty now."""
     if manager := slicer.app.layoutManager():
         node = manager.layoutLogic().GetLayoutNode()
-        if node.AddLayoutDescription(PLOT_LAYOUT, DESCRIPTION) and manager.layout == PLOT_LAYOUT:
-            manager.setLayout(node.SlicerLayoutFourUpView)
+        for layout, kind in LOWER_VIEWS.items():
+            isNew = node.AddLayoutDescription(layout, DESCRIPTION.format(kind=kind, letter=kind[0]))
+            if isNew and manager.layout == layout:
+                manager.setLayout(node.SlicerLayoutFourUpView)
 
 
 class Layouts:
@@ -42,7 +45,7 @@ class Layouts:
             _viewNode(manager.plotWidget, manager.plotViewCount, "mrmlPlotViewNode").SetPlotChartNodeID(chart.GetID())
 
     def showTable(self, table: Any) -> None:
-        if manager := self._switch(slicer.vtkMRMLLayoutNode.SlicerLayout3DTableView):
+        if manager := self._switch(TABLE_LAYOUT):
             _viewNode(manager.tableWidget, manager.tableViewCount, "mrmlTableViewNode").SetTableNodeID(table.GetID())
 
     def show3D(self) -> None:
@@ -57,7 +60,7 @@ class Layouts:
     def _switch(self, layout: int) -> Any:
         manager = slicer.app.layoutManager()
         if manager:
-            registerLayout()
+            registerLayouts()
             if manager.layout != self._ours:
                 self._usersOwn = manager.layout
             self._ours = layout

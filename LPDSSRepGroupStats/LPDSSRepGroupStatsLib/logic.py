@@ -22,7 +22,7 @@ from .scene.gathering import isSubjectNode, rowsOfNodes
 from .scene.orders import StudyOrder
 from .scene.presenter import Presenter
 from .scene.samples import SAMPLE_COUNT, addSampleStudy
-from .scene.store import readCohort, readResult, writeResult
+from .scene.store import parameterNode, readCohort, readResult, writeResult
 from .scene.survey import survey
 from .scene.view import View
 
@@ -103,6 +103,8 @@ class LPDSSRepGroupStatsLogic:
             writeResult(self._scene, pack(result))
         stored = readResult(self._scene)
         assert stored is not None
+        # An open panel draws the result too, and follows this.
+        parameterNode(self._scene).SetParameter("showThickness", str(bool(thickness)))
         self._presenter.showOutputs(stored.result)
         self._presenter.showMean(stored, View(thickness=thickness))
         self._presenter.hideOthers()

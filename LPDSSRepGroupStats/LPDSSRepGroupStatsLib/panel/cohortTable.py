@@ -72,7 +72,7 @@ class CohortTable:
         cohort, table = self._session.cohort, self.grid.table
         item = table.item(index, column)
         self.grid.forget(index, column)
-        selected = [each.row() for each in table.selectionModel().selectedIndexes if each.column() == column]
+        selected = [each.row() for each in table.selectedItems() if each.column() == column]
         rows, text = selected if index in selected else [index], item.text().strip()
         if column == NAME and (include := item.checkState() == qt.Qt.Checked) != cohort.rows[index].include:
             cohort = cohort.edited(rows, include=include)

@@ -11,6 +11,7 @@ import slicer
 from LPDSSRepLib.scene.nodes import nodesOfClass
 
 from ..scene.outputs import CHART, findOutput
+from ..scene.view import HALFWAY
 from .review import ReviewSection
 from .session import Session
 
@@ -46,6 +47,9 @@ class Display:
         tab = ui.tabs.currentWidget()
         subject = self._review.drawing() if tab is ui.reviewTab else None
         view = session.view if tab is ui.findingsTab else replace(session.view, feature="")
+        if tab is not ui.shapesTab:
+            # Only that tab says that a shape is exaggerated.
+            view = replace(view, morph=HALFWAY, deviations=0.0)
         with slicer.util.RenderBlocker():
             if self._tab is None:
                 session.presenter.hideOthers()

@@ -43,7 +43,7 @@ class Grid:
 
     @property
     def selectedKeys(self) -> list[Any]:
-        rows = {index.row() for index in self.table.selectionModel().selectedIndexes}
+        rows = {item.row() for item in self.table.selectedItems()}
         return [self.keys[row] for row in sorted(rows)]
 
     def forget(self, row: int, column: int) -> None:

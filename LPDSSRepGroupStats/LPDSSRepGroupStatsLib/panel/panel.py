@@ -96,7 +96,6 @@ class Panel:
             self._watch.follow(session.cohort, session.parameters.node)
             session.startSurvey()
             session.guard(self._display.refresh)
-            self._fitTabsToPage()
         finally:
             self._refreshing = False
 
@@ -115,11 +114,6 @@ class Panel:
             ui.tabs.setCurrentWidget(ui.cohortTab)
         for page in needResult:
             ui.tabs.setTabEnabled(ui.tabs.indexOf(page), self.session.stored is not None)
-
-    def _fitTabsToPage(self) -> None:
-        """Qt makes a tab widget as tall as the tallest content, even on a page that is hidden."""
-        for page in map(self.ui.tabs.widget, range(self.ui.tabs.count)):
-            page.layout().itemAt(0).widget().visible = page is self.ui.tabs.currentWidget()
 
     def _connectParameters(self) -> None:
         """A wrapper never stops observing its node, so each node gets only one."""

@@ -98,4 +98,4 @@ class RunningSection:
 
     def _cancel(self) -> None:
         self._session.activity.cancel()
-        self._session.tell(_("Cancelled. The next run goes on from the fits that were finished."))
+        self._session.tell(_("Cancelled. Finished fits are kept for the next run."))

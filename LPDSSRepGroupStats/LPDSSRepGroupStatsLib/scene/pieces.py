@@ -83,7 +83,7 @@ def orientationMarks(model: Model) -> dict[str, Array]:
 def besideTheShape(marks: dict[str, Array], mean: Model) -> dict[str, Array]:
     """Moved off a mean shape, whose root is at the origin with up along z, so that they hide no finding."""
     reach = float(length(model_placement(mean).nodes).max())
-    lifts = {"head": 0.2, "top": 0.4, "side": -0.2}
+    lifts = {"head": 0.2, "top": 0.25, "side": -0.15}
     return {name: point + np.array([0, 0, lifts[name] * reach]) for name, point in marks.items()}
 
 

@@ -27,6 +27,8 @@ from .view import View
 LAYERS = (MEAN_LAYER, SUBJECT_LAYER)
 # On a view node: whether its box and its axis labels were visible. It is saved in users' scenes.
 AXES_BEFORE = "LPDSSRepGroupStats.AxesBefore"
+# Room for the labels, the legend and a morph.
+MEAN_ZOOM_OUT = 1.12
 
 
 class Presenter:
@@ -46,10 +48,13 @@ class Presenter:
         marks = besideTheShape(orientationMarks(model), model)
         if result.directions:
             words = (result.directions[0][0], result.directions[2][1], result.directions[1][0])
-            marks = {f"{name} ({word})": point for (name, point), word in zip(marks.items(), words)}
+            # With mirrored subjects, the mean's left is the right of some.
+            unsure = ("left", "right") if any(subject.mirrored for subject in result.included) else ()
+            names = [name if word in unsure else f"{name} ({word})" for name, word in zip(marks, words)]
+            marks = dict(zip(names, marks.values()))
         self._label(marks)
         if moveCamera:
-            self._lookAt(model)
+            self._lookAt(model, MEAN_ZOOM_OUT)
 
     def showSubject(self, stored: StoredResult, name: str, model: Model | None, surface: Surface | None) -> None:
         """The camera follows the numbering, so a subject that is the wrong way round looks unlike the others."""
@@ -99,11 +104,13 @@ class Presenter:
     def _models(self) -> list[Any]:
         return [model for model in drawnModels(self._scene) if model.GetAttribute(LAYER) in LAYERS]
 
-    def _lookAt(self, model: Model) -> None:
+    def _lookAt(self, model: Model, zoomOut: float = 1.0) -> None:
         grid, marks = landmarks(model), orientationMarks(model)
         points = grid.reshape(-1, 3)[np.isfinite(grid).all(axis=-1).ravel()]
         up = np.nansum(grid[:, :, 2] - grid[:, :, 0], axis=(0, 1))
-        lookAt(self._scene, np.r_[points, [marks["head"]]], grid[-1, grid.shape[1] // 2, 1] - marks["head"], up)
+        points = np.r_[points, [marks["head"]]]
+        points += (zoomOut - 1) * (points - points.mean(axis=0))
+        lookAt(self._scene, points, grid[-1, grid.shape[1] // 2, 1] - marks["head"], up)
 
     def _label(self, marks: Mapping[str, Array]) -> None:
         if not marks and findOutput(self._scene, LABELS, "labels") is None:

@@ -46,7 +46,7 @@ class State:
 
 def survey(scene: Any, cohort: Cohort) -> Iterator[State]:
     """One row at a time, so that the panel can let Slicer work in between."""
-    fits = {stored.subject: stored for stored in FitStore(scene).all()}
+    fits = FitStore(scene).bySubject()
     owners: dict[Subject, str] = {}
     for row, taking in zip(cohort.rows, cohort.taking):
         try:
@@ -78,7 +78,7 @@ def _ofFile(row: Row, cohort: Cohort) -> State:
     return State(status, stamp=stamp, label=label, segment=segment)
 
 
-def _ofNode(row: Row, cohort: Cohort, fits: dict[Subject | None, StoredFit]) -> State:
+def _ofNode(row: Row, cohort: Cohort, fits: dict[Subject, StoredFit]) -> State:
     node = row.node
     if node is None or node.GetScene() is None:
         return State("deleted", "Its node has been deleted from the scene. Remove the row.")

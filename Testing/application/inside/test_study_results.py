@@ -56,6 +56,8 @@ def test_the_answer_comes_first_with_its_warnings_plots_and_tables():
     assert (ui.answerLabel.visible, ui.answerLabel.text) == (True, result.answer)
     assert result.warnings
     assert all(warning in ui.warningsLabel.text for warning in result.warnings)
+    for label in (ui.answerLabel, ui.warningsLabel):
+        assert label.height >= label.heightForWidth(label.width), "Some of its text is cut off."
     assert (plotted(0).sum() / 2, plotted(1, "x")[0]) == (199, result.global_test.statistic)
     panel.press(ui.volumeButton)
     np.testing.assert_array_equal(np.r_[plotted(0), plotted(2)], result.volumes)
@@ -93,14 +95,18 @@ def test_the_filters_change_the_table_and_the_red_marks_together():
     panel, ui, result = showing()
     local = [row for row in result.partial if row.nodes]
     assert reveal(ui.findingsTable).rowCount == len(result.findings)
-    assert {"Significant spokes", "Significant connections"} <= set(drawn())
-    assert ("Significant frames" in drawn()) == any(row.kind == "frame" for row in result.findings)
-    red, green, blue = drawn()["Significant spokes"].GetDisplayNode().GetColor()
-    assert red > 5 * max(green, blue)
-    for index, value in ((2, "p"), (1, "bonferroni")):
+    color = drawn()["Significant spokes"].GetDisplayNode().GetColor()
+    assert color[0] > 5 * max(color[1:])
+    for index, value in ((1, "bonferroni"), (2, "p")):
         choose(ui.criterionComboBox, ui.criterionComboBox.itemText(index))
         panel.catch_up()
-        assert ui.findingsTable.rowCount == sum(getattr(row, value) <= 0.05 for row in local)
+        kinds = [row.kind for row in local if getattr(row, value) <= 0.05]
+        assert ui.findingsTable.rowCount == len(kinds)
+        red = {name.removeprefix("Significant ") for name in drawn() if name.startswith("Significant")}
+        assert red == {
+            "spokes" if "spoke" in kind else "frames" if kind == "frame" else "connections" for kind in kinds
+        }
+    assert len(red) > 1
     for box in (
         ui.spokeDirectionsCheckBox,
         ui.connectionLengthsCheckBox,
@@ -147,6 +153,9 @@ def test_the_sliders_morph_between_the_means_and_walk_the_modes():
     panel.set(ui.morphSlider, 1)
     panel.set(ui.exaggerationSlider, 3)
     assert_shown(result.morph(1, 3), "exaggerated 3 times")
+    reveal(ui.findingsTable)
+    panel.catch_up()
+    np.testing.assert_allclose(points_of(model), model_boundary(result.mean())[0], atol=1e-4)
     panel.press(ui.meanButton)
     assert_shown(result.mean(), "all subjects")
 

@@ -90,7 +90,12 @@ def test_segmentations_give_the_command_lines_numbers_and_are_fitted_only_once(t
     sweeps = {path: date for path, date in fit_dates(panel).items() if path.parent.name == "sweep"}
     assert [subject.status for subject in panel.run().subjects[6:]] == ["rejected", "excluded"]
     assert sweeps.items() <= fit_dates(panel).items()
-    erase_a_voxel(nodes[0], 1)
+
+    assert slicer.util.saveScene(str(tmp_path / "study.mrb"))
+    slicer.mrmlScene.Clear(0)
+    slicer.util.loadScene(str(tmp_path / "study.mrb"))
+    assert (panel.state, column(ui.cohortTable, 3)[6:]) == ("", ["rejected", "no segment"])
+    erase_a_voxel(slicer.util.getNode("control0"), 1)
     assert "changed about control0" in panel.state
 
 
@@ -231,3 +236,4 @@ def test_the_tutorials_console_example_runs(tmp_path, expected_log):
     exec(example, names)
     assert (names["result"].findings[0].change, names["result"].groups) == ("thicker", ("plain", "protrusion"))
     assert lpdssrep.open_study(tmp_path).answer == names["result"].answer == StudyPanel().ui.answerLabel.text
+    assert "Thickness difference" in drawn()
