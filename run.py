@@ -36,8 +36,9 @@ def find_slicer() -> Path | None:
     folders += [
         Path(os.environ[name]) for name in ("LOCALAPPDATA", "PROGRAMDATA", "PROGRAMFILES") if name in os.environ
     ]
-    patterns = ("Slicer*.app/Contents/MacOS/Slicer*", "Slicer*/Slicer", "*Slicer*/Slicer.exe", "*/*Slicer*/Slicer.exe")
-    patterns = patterns[2:] if os.name == "nt" else patterns[:2]
+    patterns = ["Slicer*.app/Contents/MacOS/Slicer*", "Slicer*/Slicer"]
+    if os.name == "nt":
+        patterns = ["*Slicer*/Slicer.exe", "*/*Slicer*/Slicer.exe"]
     installed = [path for folder in folders for pattern in patterns for path in folder.glob(pattern) if path.is_file()]
     return max(installed, key=lambda path: [int(part) for part in re.findall(r"\d+", str(path))], default=None)
 

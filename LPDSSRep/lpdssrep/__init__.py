@@ -6,6 +6,7 @@ The names in `__all__` are the public interface, and keep working in later relea
 from . import samples
 from .api import fit, fit_2d, split_mandible
 from .errors import FitError, FitWarning, InputError, LPDSSRepError
+from .io.export import export
 from .io.planar import load_2d
 from .io.saved_fit import load
 from .model.fit import Fit
@@ -32,6 +33,7 @@ __all__ = [
     "StudyResult",
     "__version__",
     "compare",
+    "export",
     "fit",
     "fit_2d",
     "load",

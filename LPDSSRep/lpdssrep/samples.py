@@ -78,7 +78,7 @@ def protrusion_study(count: int = 50, seed: int = 0) -> tuple[list[Surface], lis
     groups = ["plain"] * count + ["protrusion"] * count
     surfaces = []
     for group in groups:
-        radii = STUDY_RADII_MM * np.exp(random.normal(0, STUDY_SPREAD, 3))
+        radii = np.array(STUDY_RADII_MM) * np.exp(random.normal(0, STUDY_SPREAD, 3))
         points = sphere * radii
         # Gentle waves, so that no feature is the same in all subjects.
         waves = np.sin(points @ random.normal(0, 0.2, (3, 6)) + random.uniform(0, 2 * np.pi, 6)).sum(axis=1)

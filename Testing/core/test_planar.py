@@ -77,8 +77,10 @@ def test_chords_correspond_whatever_the_pose_the_scale_and_the_first_point():
 def test_a_one_slice_mask_is_fitted_in_its_own_plane():
     i, k = np.mgrid[-50:51, -12:13]
     mask, affine = (((i / 40) ** 2 + (k / 8) ** 2) < 1)[:, None], motion() @ np.diag([0.5, 3, 1, 1])
-    fit = lpdssrep.fit_2d(mask, affine)
-    assert np.abs(transformed(np.linalg.inv(affine), fit.chords)[..., 1]).max() < 1e-9
+    fit = lpdssrep.fit_2d(np.pad(mask, ((0, 0), (4, 2), (0, 0))), affine)
+    indices = transformed(np.linalg.inv(affine), fit.chords)
+    np.testing.assert_allclose(indices[..., 1], 4)
+    np.testing.assert_allclose(indices.mean(axis=(0, 1)), [50, 4, 12], atol=0.05)
     assert fit.area == pytest.approx(0.5 * mask.sum(), rel=0.005)
     assert fit.skeleton_length == pytest.approx(40, abs=1)
 

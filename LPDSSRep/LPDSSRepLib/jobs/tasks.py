@@ -8,13 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from scipy import ndimage
-
 import lpdssrep
 from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings
 from lpdssrep.api import surface_of
-from lpdssrep.arrays import Array, transformed
+from lpdssrep.arrays import Array
 from lpdssrep.files import PathLike
 from lpdssrep.fitting.pipeline import Progress, lay_groundwork
 from lpdssrep.io.export import KINDS, export
@@ -85,14 +82,10 @@ def exportFits(fits: Sequence[Any], kind: str, folder: PathLike, progress: Progr
 
 
 def _slice(source: Any) -> tuple[Array, Array]:
-    """The mask cropped to its voxels, so that one slice of a volume is one voxel thick."""
     mask, affine = source
     if mask.ndim != 3:
         raise InputError("Only a segment or a label in one slice can be fitted as a 2D object, and this is a mesh.")
-    (box,) = ndimage.find_objects(mask.astype(np.uint8))
-    shifted = affine.copy()
-    shifted[:3, 3] = transformed(affine, np.array([side.start for side in box]))
-    return mask[box], shifted
+    return mask, affine
 
 
 def _solid(source: Any, part: str, settings: Settings) -> Surface:

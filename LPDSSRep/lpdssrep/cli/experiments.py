@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError, LPDSSRepError
 from ..io.inputs import read_surface
@@ -33,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
         from ..study.experiments import run_experiments
     except ImportError as error:
         raise LPDSSRepError(f"The figures need Matplotlib and Jinja2 ({error}). Install them.") from None
-    given = {}
+    given: dict[str, Any] = {}
     if path := arguments.hippocampus:
         surface = read_surface(path, label=arguments.label, segment=arguments.segment)
         given = {"hippocampus": surface, "name": bare_name(path)}

@@ -17,8 +17,6 @@ from .solid import Solid
 PASSES = 3
 # Above 1, because a tip moves the middle of its patch more than the rim.
 GAIN = 1.3
-# Twins take their common shift in full, and this share of the difference, which costs symmetry.
-UNEQUAL = 0.6
 # A tip leaves the surface by at most this many grid steps, and this share of its spoke's or vein's length.
 LARGEST_SHIFT = 0.7
 LARGEST_SHARE = 0.2
@@ -34,8 +32,8 @@ def evened(solid: Solid, skeleton: Skeleton) -> Skeleton:
     spoke_shifts, vein_shifts = np.zeros_like(spokes), np.zeros_like(veins)
     for _ in range(PASSES):
         at_tips, at_crest = tip_averages(skeleton, solid.distance(implied_boundary(skeleton)[0]))
-        at_tips = UNEQUAL * at_tips + (1 - UNEQUAL) * at_tips.mean(axis=0)
-        spoke_shifts = _limited(spoke_shifts - GAIN * at_tips, spokes)
+        # Twins shift alike: shifting each on its own would gain little overlap, at the cost of symmetry.
+        spoke_shifts = _limited(spoke_shifts - GAIN * at_tips.mean(axis=0), spokes)
         vein_shifts = _limited(vein_shifts - GAIN * at_crest, veins)
         sheet = cast_sheet + vein_shifts[:, side, None] * growth
         above, below = (spokes + spoke_shifts)[..., None] * up

@@ -15,8 +15,10 @@ from .solid import FAR, Solid
 
 # A polynomial is trusted this many grid steps beyond the sites that it was regressed on.
 TRUSTED_MARGIN = 6
-# A sheet that passes within this many grid steps of the surface carries on, so that a thin neck does not end it.
+# Where a thin neck cuts off more than this share of the sheet, passing within so many grid steps counts as inside.
+SMALLEST_PIECE = 0.01
 NEAR_MISS = 0.8
+SMALLEST_AREA = 4.0
 
 
 class FlatGrid:
@@ -34,10 +36,14 @@ class FlatGrid:
     def outline(self, solid: Solid, sheet: Sheet) -> Outline:
         """Where the sheet meets the object's surface."""
         values = np.full(self.trusted.shape, FAR)
-        values[self.trusted] = solid.distance(sheet.at(self.sites[self.trusted])) - NEAR_MISS
+        values[self.trusted] = solid.distance(sheet.at(self.sites[self.trusted]))
         triangles = grid_triangles(np.arange(values.size).reshape(values.shape))
-        loops = zero_loops(self.sites.reshape(-1, 2), triangles, values.ravel())
-        loop = max(loops, key=lambda loop: abs(signed_area(loop)), default=None)
-        if loop is None or abs(signed_area(loop)) < 4:
+        for level in (0, NEAR_MISS):
+            loops = zero_loops(self.sites.reshape(-1, 2), triangles, values.ravel() - level)
+            # Holes run clockwise, so their areas are negative.
+            areas = np.array([signed_area(loop) for loop in loops])
+            if np.count_nonzero(areas > SMALLEST_PIECE * areas.max(initial=0)) == 1:
+                break
+        if areas.max(initial=0) < SMALLEST_AREA:
             raise FitError("The sheet misses the object.")
-        return outline_of(loop)
+        return outline_of(loops[areas.argmax()])

@@ -20,8 +20,11 @@ from .solid import Solid
 PASSES = 6
 # In mean thicknesses: bends shorter than the first are ironed out, and shifts beyond the second count less,
 # because such a spoke runs along a fold.
-STIFFNESS = 0.23
+STIFFNESS = 0.14
 TYPICAL_SHIFT = 0.05
+# Strict tidiness judges the sharpest turn, so the sheet is stiffened where its curvature, per mean thickness, is high.
+SHARP_CURVATURE = 0.14
+MOST_STIFFENING = 3.0
 # CVS and crest keep this weight, which holds the sheet's rim on the crest and its tip in a thin tail.
 CVS_SHARE = 0.1
 FEWEST_SITES = 40
@@ -34,7 +37,8 @@ def mid_surface(solid: Solid, flattening: Flattening, grid: FlatGrid) -> SheetDa
     cells = np.argwhere(grid.trusted & (np.indices(grid.trusted.shape).sum(axis=0) % 2 == 0))
     sites = grid.sites[tuple(cells.T)]
     for _ in range(PASSES):
-        points, du, dv = data.sheet(HIGHEST_DEGREE).with_slopes(sites)
+        sheet = data.sheet(HIGHEST_DEGREE)
+        points, du, dv = sheet.with_slopes(sites)
         depth = -solid.distance(points)
         inside = depth > 0
         if inside.sum() < FEWEST_SITES:
@@ -51,6 +55,9 @@ def mid_surface(solid: Solid, flattening: Flattening, grid: FlatGrid) -> SheetDa
             points=np.r_[middles, cvs.points],
             weights=np.r_[weights / weights.sum(), CVS_SHARE * cvs.weights],
         )
+        sharpness = sheet.curvature(data.sites) * solid.thickness / SHARP_CURVATURE
+        stiffening = np.minimum((1 + sharpness**4) ** 0.25, MOST_STIFFENING)
+        data = replace(data, stiffness=STIFFNESS * solid.thickness * stiffening)
     return data
 
 

@@ -74,18 +74,19 @@ class SheetData:
     Attributes
     ----------
     sites, points, weights : (n, 2), (n, 3) and (n,)
-    stiffness : the length below which bends are ironed out; 0 for plain regression
+    stiffness : the length below which bends are ironed out, overall or (n,) at each site; 0 for plain regression
     """
 
     sites: Array
     points: Array
     weights: Array
-    stiffness: float = 0.0
+    stiffness: Array | float = 0.0
 
     def through(self, sites: Array, points: Array) -> SheetData:
         """The same data, with a few points that the sheet shall pass close to."""
         weights = np.r_[self.weights, np.full(len(sites), ANCHOR_SHARE * self.weights.sum())]
-        return SheetData(np.r_[self.sites, sites], np.r_[self.points, points], weights, self.stiffness)
+        stiffness = np.r_[np.broadcast_to(self.stiffness, len(self.sites)), np.zeros(len(sites))]
+        return SheetData(np.r_[self.sites, sites], np.r_[self.points, points], weights, stiffness)
 
     def sheet(self, degree: int) -> Sheet:
         low, high = self.sites.min(axis=0), self.sites.max(axis=0)
@@ -94,8 +95,8 @@ class SheetData:
         basis = _basis(scaled, degree)
         weighted = basis * (self.weights / self.weights.sum())
         system = weighted @ basis.T + RIDGE * np.diag(sum(_terms(degree)) > 1)
-        if self.stiffness:
-            system += self.stiffness**4 * _bending(basis, degree, half)
+        if np.any(self.stiffness):
+            system += _bending(basis, degree, half, self.stiffness**4)
         coefficients = np.zeros((degree + 1, degree + 1, 3))
         coefficients[_terms(degree)] = np.linalg.lstsq(system, weighted @ self.points, rcond=1e-14)[0]
         return Sheet(coefficients, centre, half)
@@ -127,12 +128,12 @@ def _basis(scaled: Array, degree: int) -> Array:
     return basis
 
 
-def _bending(basis: Array, degree: int, half: Array) -> Array:
+def _bending(basis: Array, degree: int, half: Array, costs: Array | float) -> Array:
     """The mean thin-plate energy over the sites, as a quadratic form in the coefficients."""
     i, j = _terms(degree)
     index = np.zeros((degree + 1, degree + 1), dtype=int)
     index[i, j] = np.arange(len(i))
-    products = basis @ basis.T / basis.shape[1]
+    products = (basis * costs) @ basis.T / basis.shape[1]
     energy = np.zeros_like(products)
     for du, dv, factors in ((2, 0, i * (i - 1)), (1, 1, np.sqrt(2) * i * j), (0, 2, j * (j - 1))):
         lower, scaled = index[np.maximum(i - du, 0), np.maximum(j - dv, 0)], factors / (half[0] ** du * half[1] ** dv)

@@ -48,7 +48,8 @@ def lift(solid: Solid, sheet: Sheet, curve: Array, sections: int, chords: Array 
         followed = np.diff(np.clip(stretches, *span)).ravel()
         if followed.max(initial=0) < SHORTEST_SPINE:
             raise FitError("The spine misses the object.")
-        stations = np.linspace(*stretches[followed.argmax()], sections + 2)
+        start, stop = stretches[followed.argmax()]
+        stations = np.linspace(start, stop, sections + 2)
         heading = interpolated(stations, along, np.gradient(curve, axis=0))
         sites = _stepped_inside(solid, sheet, interpolated(stations, along, curve), heading, stations[1] - stations[0])
         if sites is not None:

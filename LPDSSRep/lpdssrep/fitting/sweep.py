@@ -25,7 +25,7 @@ from .sheet import irregularity
 from .solid import Solid
 
 # Scores this close are a tie, which the lower degrees win.
-NEAR_TIE = 0.002
+NEAR_TIE = 0.001
 # Dropping a thin tail helps the score and ruins correspondence, so it must gain this much coverage.
 SHORT_SPINE_MARGIN = 0.05
 # In points of the dense curve: the quasi-chordal skeleton is wavy, and its frames would follow every wave.

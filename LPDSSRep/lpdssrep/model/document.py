@@ -60,11 +60,12 @@ def dumps(fit: Fit, *, detail: bool = False) -> str:
 
 
 def stages_document(stages: Stages) -> dict[str, Any]:
-    return {"delta": stages.delta, **{key: _packed(getattr(stages, key), kind) for key, kind in STAGE_ARRAYS.items()}}
+    arrays = {key: _packed(getattr(stages, key), kind) for key, kind in STAGE_ARRAYS.items()}
+    return {"delta": stages.delta, **arrays}
 
 
 def _candidate(candidate: Candidate, detail: bool) -> dict[str, Any]:
-    entry = {
+    entry: dict[str, Any] = {
         "degrees": candidate.degrees,
         "slicing": candidate.slicing,
         "goodness": candidate.goodness and candidate.goodness.as_dict(),

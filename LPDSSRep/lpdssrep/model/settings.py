@@ -89,13 +89,8 @@ class Settings:
 
 
 def _number(name: str, value: Any, limits: tuple[float, float]) -> float:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or value != value
-        or value < limits[0]
-        or limits[1] < value
-    ):
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and limits[0] <= value <= limits[1]):
         raise InputError(f"{name} must be a number from {limits[0]:g} to {limits[1]:g}, not {value!r}.")
     return float(value)
 

@@ -21,10 +21,13 @@ MIDLINE_CHORDS = 49
 MIDLINE_PASSES = 30
 # A pass that moves no point by more than this share of the length is the last.
 MIDLINE_TOLERANCE = 2e-4
-# Wiggles shorter than about this many local half-widths are ironed out.
-STIFFNESS = 0.33
+# An end that curls up can pull the curve in after it. Below this share of the CVS's length, the CVS is kept.
+COLLAPSED = 0.6
+# Wiggles shorter than about this many local half-widths are ironed out. With less, the spine curls into the uncus
+# of some hippocampi and not of others.
+STIFFNESS = 0.42
 # Chords within this many half-widths of an end count less: across a blunt end their midpoints point into a corner.
-END_ZONE = 1.1
+END_ZONE = 1.3
 
 _CHORDS_AT = np.linspace(-1, 1, MIDLINE_CHORDS)
 _VALUES = legendre.legvander(_CHORDS_AT, MIDLINE_DEGREE)
@@ -39,6 +42,12 @@ class Midline:
     points: Array
     weights: Array
     stiffness: Array
+
+    def pinned(self) -> Midline:
+        """The same, with the ends held where the most flexible curve has them."""
+        ends = self.curve(MIDLINE_DEGREE)[[0, -1]]
+        points = np.concatenate([ends[:1], self.points[1:-1], ends[1:]])
+        return Midline(points, np.r_[ANCHOR_WEIGHT, self.weights[1:-1], ANCHOR_WEIGHT], self.stiffness)
 
     def curve(self, degree: int) -> Array:
         """The polynomial in arc length, as a dense polyline from end to end."""
@@ -68,10 +77,12 @@ def midline(outline: Outline, cvs: Array, anchored: bool = False) -> Midline:
     The ends go where the curve leads, not where the outline happens to be most curved, unless they are `anchored`.
     """
     points = evenly_spaced(cvs, MIDLINE_CHORDS)
-    found = _weighted(points, points, outline.distance(points), cvs if anchored else None)
+    found = start = _weighted(points, points, outline.distance(points), cvs if anchored else None)
     for _ in range(MIDLINE_PASSES):
         curve = found.curve(MIDLINE_DEGREE)
         previous, points = points, evenly_spaced(curve if anchored else to_outline(curve, outline), MIDLINE_CHORDS)
+        if arc_lengths(points)[-1] < COLLAPSED * arc_lengths(cvs)[-1]:
+            return start
         across = left_of(unit(np.gradient(points, axis=0)))
         left, right = outline.chords(points, across)
         targets = points + across * (left - right)[:, None] / 2
@@ -113,5 +124,6 @@ def to_outline(curve: Array, outline: Outline) -> Array:
     outward = unit(coarse[last + np.array([-1, 1])] - coarse[last])
     ends = coarse[last] + outward * outline.chords(coarse[last], outward)[0][:, None]
     along = arc_lengths(curve)
-    body = interpolated(np.linspace(*(last * along[-1] / (MIDLINE_CHORDS - 1)), CURVE_POINTS), along, curve)
+    start, stop = last * along[-1] / (MIDLINE_CHORDS - 1)
+    body = interpolated(np.linspace(start, stop, CURVE_POINTS), along, curve)
     return np.concatenate([ends[:1], body, ends[1:]])

@@ -57,7 +57,9 @@ def contour_from_points(points: Array) -> Contour:
 
 
 def contour_from_slice(mask: Array, affine: Array, smoothing: float | None) -> Contour:
-    """The smooth contour, of the same area, around a cropped mask[i, j, k] that is one voxel thick."""
+    """The smooth contour, of the same area, around an object in mask[i, j, k] that is one voxel thick."""
+    box = ndimage.find_objects((mask != 0).astype(np.uint8))[0]
+    mask, corner = mask[box], np.array([side.start for side in box])
     if min(mask.shape) > 1:
         raise InputError(f"The object spans {min(mask.shape)} slices, and a 2D object lies in one. Fit it in 3D.")
     flat_axis = int(np.argmin(mask.shape))
@@ -81,7 +83,7 @@ def contour_from_slice(mask: Array, affine: Array, smoothing: float | None) -> C
         level += (sum(abs(signed_area(loop)) for loop in loops) - count) / area_per_level
     if not loops or abs(signed_area(loops[0])) < (1 - ROUTINE_SHARE) * count:
         raise InputError("The object falls apart when it is smoothed. Use less smoothing, or a finer image.")
-    return Contour(transformed(affine, np.insert(loops[0], flat_axis, 0, axis=1)), notes, warnings)
+    return Contour(transformed(affine, corner + np.insert(loops[0], flat_axis, 0, axis=1)), notes, warnings)
 
 
 def flattened(contour: Contour) -> tuple[Outline, Plane]:
