@@ -24,7 +24,7 @@ def take(name: str, widget: Any = None) -> None:
     path = ROOT / "Resources" / "Screenshots" / f"study-{name}.png"
     screenshot(path, widget)
     picture = Image.open(path).convert("RGB")
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(path, optimize=True)
+    picture.quantize(256, Image.Quantize.MEDIANCUT, kmeans=1, dither=Image.Dither.NONE).save(path, optimize=True)
 
 
 def take_hippocampi(panel: Any) -> None:

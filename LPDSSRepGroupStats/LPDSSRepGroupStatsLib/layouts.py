@@ -24,13 +24,11 @@ DESCRIPTION = """
 
 
 def registerLayouts() -> None:
-    """At start-up, so that a saved scene finds them. If Slicer was last closed with one, its views are empty now."""
+    """At start-up, so that a saved scene finds them."""
     if manager := slicer.app.layoutManager():
         node = manager.layoutLogic().GetLayoutNode()
         for layout, kind in LOWER_VIEWS.items():
-            isNew = node.AddLayoutDescription(layout, DESCRIPTION.format(kind=kind, letter=kind[0]))
-            if isNew and manager.layout == layout:
-                manager.setLayout(node.SlicerLayoutFourUpView)
+            node.AddLayoutDescription(layout, DESCRIPTION.format(kind=kind, letter=kind[0]))
 
 
 class Layouts:

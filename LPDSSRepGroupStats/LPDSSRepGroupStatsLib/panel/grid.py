@@ -68,9 +68,11 @@ class Grid:
             self._shown = cells
             if self.keys != before:
                 self.select(selected[0] if len(selected) == 1 else None)
-        for column in {place[1] for place, _ in changed} - {len(headings) - 1}:
+        for column in {place[1] for place, _ in changed}:
             wanted = min(max(table.sizeHintForColumn(column) + 4, self._headingWidth(column)), WIDEST_COLUMN)
-            table.setColumnWidth(column, wanted if isNew else max(wanted, table.columnWidth(column)))
+            table.setColumnWidth(
+                column, wanted if isNew or column == len(headings) - 1 else max(wanted, table.columnWidth(column))
+            )
 
     def select(self, key: Any) -> None:
         with silently(self.table):
