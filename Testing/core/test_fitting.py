@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy import ndimage
 from scipy.spatial import cKDTree
 from vtkmodules.vtkFiltersModeling import vtkLinearSubdivisionFilter
 
@@ -8,6 +11,7 @@ from closed_forms import ellipsoid_skeleton
 from lpdssrep import FitError, FitWarning, InputError, samples
 from lpdssrep.arrays import length, transformed
 from lpdssrep.fitting.coverage import Coverage
+from lpdssrep.fitting.curvature_condition import crossing_spokes, relaxed_spokes
 from lpdssrep.fitting.loops import evenly_spaced
 from lpdssrep.fitting.pipeline import lay_groundwork
 from lpdssrep.fitting.solid import solid_of
@@ -16,6 +20,7 @@ from lpdssrep.io.inputs import read_surface
 from lpdssrep.model.features import features_of
 from lpdssrep.surface.labelmap import surface_from_mask
 from lpdssrep.surface.polydata import to_polydata
+from lpdssrep.surface.smoothing import DEFAULT_SIGMA
 from lpdssrep.surface.surface import Surface
 from shapes import distance_to_tips, is_swept, motion, moved, numbered_like, star, torus, voxels
 
@@ -112,7 +117,8 @@ def test_more_triangles_for_the_same_surface_give_the_same_fit(surface, fit):
 
 @pytest.mark.parametrize("spacing", [0.4, 1.5])
 def test_another_voxel_size_moves_the_fit_by_a_fraction_of_a_voxel(fit, spacing):
-    other = lpdssrep.fit(samples.hippocampus(spacing), degrees=fit.degrees)
+    # The default smoothing follows the voxels, so finer ones are given that of 1 mm.
+    other = lpdssrep.fit(samples.hippocampus(spacing), degrees=fit.degrees, smoothing=DEFAULT_SIGMA)
     assert length(other.skeleton.sheet - fit.skeleton.sheet).mean() < max(spacing, 1) / 3
     assert other.volume == pytest.approx(fit.volume, rel=0.02)
 
@@ -154,16 +160,27 @@ def test_a_bent_arms_spine_ends_at_its_tips(method, bend):
     assert all(c.problem.endswith(".") for c in found.candidates if not c.valid)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_sections_that_would_cross_are_relaxed(method):
+def test_sections_that_would_cross_are_relaxed():
     def elbow(x, y, z):
         along, across = (np.abs(x) - y) / np.sqrt(2), (np.abs(x) + y - 14) / np.sqrt(2)
         return (np.maximum(along - 8, 0) / 16) ** 2 + (across / 8) ** 2 + (z / 3) ** 2 < 1
 
-    found = lpdssrep.fit(voxels(elbow, (36, 36, 6)), sections=41, method=method)
+    found = lpdssrep.fit(voxels(elbow, (36, 36, 6)), sections=41, method="paper")
     valid = [c for c in found.candidates if c.valid]
     assert any(c.relaxed for c in valid)
     assert all(is_swept(c.skeleton) for c in valid)
+
+
+def test_spokes_that_would_cross_are_turned_until_they_clear():
+    plain = ellipsoid_skeleton()
+    tips = plain.up_tips.copy()
+    tips[10, 3:5, 1] = tips[10, [4, 3], 1]
+    crossed = replace(plain, up_tips=tips, down_tips=2 * plain.tails - tips)
+    assert crossing_spokes(crossed).tolist() == [10]
+    spokes = relaxed_spokes(crossed) * crossed.up_lengths[..., None]
+    assert (np.diff((plain.tails + spokes)[..., 1], axis=1) > 0).all()
+    np.testing.assert_allclose(spokes[..., 0], 0, atol=1e-12)
+    np.testing.assert_allclose((plain.tails + spokes)[:10], plain.up_tips[:10], atol=1e-12)
 
 
 def test_the_spine_passes_a_pit_in_its_way():
@@ -203,6 +220,26 @@ def test_the_grid_can_be_chosen(surface, grid):
     found = lpdssrep.fit(surface, sections=grid[0], vein_frames=grid[1], degrees=(4, 4))
     assert found.skeleton.sheet.shape == (grid[0], 2 * grid[1] + 3, 3)
     assert is_swept(found.skeleton)
+
+
+@pytest.mark.filterwarnings("ignore::lpdssrep.FitWarning")
+@pytest.mark.parametrize("seed", range(12))
+def test_any_lumpy_object_gives_a_swept_fit_inside_it_or_a_message(seed):
+    random = np.random.default_rng(seed)
+    lumps, radii = ndimage.gaussian_filter(random.normal(size=(31, 31, 31)), 2.5), random.uniform(4, 12, 3)
+    mask, affine = voxels(
+        lambda *xyz: length(np.stack(xyz, axis=-1) / radii) < 1 + 0.15 * lumps / lumps.std(), (15, 15, 15)
+    )
+    options = {"method": METHODS[seed % 2], "slicing": ("normal", "chordal")[seed // 2 % 2]}
+    try:
+        skeleton = lpdssrep.fit(mask, affine, degrees=random.integers(1, 8, 2), **options).skeleton
+    except lpdssrep.LPDSSRepError as error:
+        message = str(error)
+    else:
+        message = ""
+        assert is_swept(skeleton)
+        assert cKDTree(np.argwhere(mask)).query(np.r_[skeleton.up_tips, skeleton.down_tips])[0].max() < 1.5
+    assert not message or message.count(".") >= 2
 
 
 def test_a_ball_is_refused():

@@ -60,7 +60,10 @@ def test_straightening_keeps_chord_lengths_and_arc_length():
     fit = lpdssrep.fit_2d(bent(20))
     straight = fit.straightened()
     np.testing.assert_allclose(length(straight[1:-1, 1] - straight[1:-1, 0]), fit.chord_lengths)
-    np.testing.assert_allclose(np.diff(straight[:, 0, 0]), length(np.diff(fit.skeleton, axis=0)), rtol=0.02)
+    arcs, secants = np.diff(straight[:, 0, 0]), length(np.diff(fit.skeleton, axis=0))
+    assert (arcs >= secants).all()
+    # Between the chords the skeleton is a circle of radius 20.
+    np.testing.assert_allclose(40 * np.sin(arcs[1:-1] / 40), secants[1:-1], rtol=0.001)
     # It was an ellipse before it was bent.
     assert fit.skeleton_length == pytest.approx(60, rel=0.01)
     np.testing.assert_allclose(fit.chord_lengths, 12 * np.sqrt(1 - np.linspace(-1, 1, 23)[1:-1] ** 2), atol=0.3)

@@ -26,7 +26,8 @@ CLEARLY_FLATTER = 0.03
 EMBEDDED_POINTS = 500
 NEIGHBOURS = 20
 STRESS_PASSES = 60
-TSNE_PERPLEXITY = 50
+# High, because at the usual 30 the embedding is lumpy, and no smooth polynomial leads back from it.
+TSNE_PERPLEXITY = 100
 
 
 @dataclass(frozen=True, eq=False)
