@@ -176,10 +176,12 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/fitting_stage.py
   lpdssrep/study/folder.py
   lpdssrep/study/members.py
+  lpdssrep/study/methods_paragraph.py
   lpdssrep/study/models.py
   lpdssrep/study/numbering_stage.py
   lpdssrep/study/options.py
   lpdssrep/study/orientation.py
+  lpdssrep/study/provenance.py
   lpdssrep/study/quality.py
   lpdssrep/study/regions.py
   lpdssrep/study/report/__init__.py

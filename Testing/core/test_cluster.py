@@ -66,5 +66,5 @@ def test_an_address_without_a_scheduler_gets_a_message(tmp_path, monkeypatch):
 def test_without_dask_only_a_scheduler_is_refused(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert fit_many([], tmp_path) == []
-    with pytest.raises(InputError, match=r"lpdssrep\[cluster\]"):
+    with pytest.raises(InputError, match="pip install distributed"):
         fit_many([], tmp_path, scheduler="unused")

@@ -129,6 +129,14 @@ def test_smoothing_keeps_the_voxels_volume():
         assert surface_from_mask(mask, affine, smoothing).volume == pytest.approx(mask.sum(), rel=1e-3)
 
 
+def test_smoothing_that_rounds_the_object_off_is_flagged():
+    assert "changes the shape" in surface_from_mask(*samples.caudate(), 4).warnings[0]
+
+
+def test_a_very_slender_object_is_not_said_to_be_left_out():
+    assert lpdssrep.fit(samples.ellipsoid((100, 4, 2)), degrees=(1, 1)).verdict.level == "good"
+
+
 def test_coverage_is_the_jaccard_index():
     sample = samples.ellipsoid()
     solid = solid_of(sample)

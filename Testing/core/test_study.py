@@ -49,7 +49,7 @@ def test_a_bump_is_found_where_it_is_and_leads_the_answer(result):
     assert (peak.kind, peak.change, peak.section, peak.position) == ("up_spoke_length", "thicker", 2, 3)
     assert peak.low < 1.5 < peak.high + 0.1
     assert result.answer.startswith("The groups patient and control differ in shape (p = 0.010")
-    assert "in patient, the top (superior side) is thicker by up to 1." in result.answer
+    assert "in patient, the top (superior side) is thicker for its size by up to 1." in result.answer
     assert not result.warnings
 
 

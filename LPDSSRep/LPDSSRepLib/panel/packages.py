@@ -12,7 +12,8 @@ from .widgets import confirm
 
 def ensurePackage(module: str, requirement: str, feature: str) -> bool:
     """Whether `module` can be imported, after offering to install it."""
-    if importlib.util.find_spec(module) is None:
+    # In testing mode Slicer may answer every question with yes, and tests must install nothing.
+    if importlib.util.find_spec(module) is None and not slicer.app.testingEnabled():
         question = _("{feature} needs the Python package {requirement}. Download and install it into Slicer now?")
         if not confirm(question.format(feature=feature, requirement=requirement)):
             return False

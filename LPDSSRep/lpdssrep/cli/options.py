@@ -17,6 +17,15 @@ from ..study.batch import TIME_LIMIT
 from ..surface.labels import parse_label
 
 
+class Once(argparse.Action):
+    """For an option that takes a list. Given twice, it would silently lose the first."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        if getattr(namespace, self.dest) not in (self.default, values):
+            parser.error(f"{option_string} was given twice. Give it once; where it takes several values, use commas.")
+        setattr(namespace, self.dest, values)
+
+
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, type=_folder, metavar="DIR", help="folder for the results")
 
@@ -24,8 +33,10 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
 def add_object_options(parser: argparse.ArgumentParser) -> None:
     """--label and --segment."""
     either = parser.add_mutually_exclusive_group()
-    either.add_argument("--label", type=_label, metavar="N[,N]", help="the object's value, or values, in a label map")
-    either.add_argument("--segment", metavar="NAME", help="the object's name in a .seg.nrrd file")
+    either.add_argument(
+        "--label", action=Once, type=_label, metavar="N[,N]", help="the object's value, or values, in a label map"
+    )
+    either.add_argument("--segment", action=Once, metavar="NAME", help="the object's name in a .seg.nrrd file")
 
 
 def add_settings_options(parser: argparse.ArgumentParser) -> None:

@@ -36,9 +36,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_output_option(parser)
     options.add_object_options(parser)
     parser.add_argument(
-        "--export", type=_names, default=(), metavar="KINDS", help="also write 'features' (R, SPSS) or 'salt', or both"
+        "--export",
+        action=options.Once,
+        type=_names,
+        default=(),
+        metavar="KINDS",
+        help="also write 'features' (R, SPSS) or 'salt', or both",
     )
-    names = {"type": _names, "metavar": "A,B"}
+    names = {"type": _names, "metavar": "A,B", "action": options.Once}
     sections: dict[str, dict[str, dict[str, Any]]] = {
         "cohort": {
             "between": {**names, "help": "the reference group, and the one compared with it"},

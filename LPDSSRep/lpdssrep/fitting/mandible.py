@@ -38,7 +38,8 @@ def hemimandibles(surface: Surface) -> tuple[Surface, Surface]:
     for name, way in (("left", -1), ("right", 1)):
         half = _clipped(surface, origin, way * normal)
         note = f"This is the {name} half of a jaw that was cut at its plane of symmetry."
-        halves.append(replace(half, notes=(*surface.notes, note, *half.notes), warnings=(*warnings, *half.warnings)))
+        notes = (*surface.notes, note, *half.notes)
+        halves.append(replace(half, notes=notes, warnings=(*warnings, *half.warnings), voxel_size=surface.voxel_size))
     return halves[0], halves[1]
 
 

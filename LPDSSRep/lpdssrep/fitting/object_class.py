@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
+from ..arrays import Array, length
 from ..errors import FitError
 from ..model.boundary import implied_boundary
 from ..model.skeleton import Skeleton
@@ -56,11 +56,14 @@ def doubts(solid: Solid, boundary: Array, skeleton: Skeleton) -> list[str]:
         )
     elif (gap := _farthest_from_model(boundary, skeleton)) > FARTHEST_UNCOVERED * solid.thickness:
         found.append(
-            f"The model leaves out a part of the object, up to {gap * solid.step_mm:.3g} mm away from it. "
+            f"The model leaves out a part of the object, at least {gap * solid.step_mm:.3g} mm away from it. "
             "Look at the fit; placing the vertices by hand may help."
         )
     return found
 
 
 def _farthest_from_model(boundary: Array, skeleton: Skeleton) -> float:
-    return float(cKDTree(implied_boundary(skeleton)[0]).query(boundary)[0].max())
+    points, triangles = implied_boundary(skeleton)
+    # The model's points stand far apart along a slender object, and its surface runs between them.
+    longest_edge = length(points[triangles] - points[np.roll(triangles, 1, axis=1)]).max()
+    return float(cKDTree(points).query(boundary)[0].max() - longest_edge / 2)

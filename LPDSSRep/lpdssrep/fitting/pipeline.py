@@ -118,6 +118,7 @@ def fit_surface(surface: Surface, settings: Settings, progress: Progress | None 
         slicing=best.slicing,
         flattening=swept.flattening,
         delta=ground.division.delta,
+        voxel_size=surface.voxel_size,
         candidates=tuple(
             replace(c, skeleton=c.skeleton and c.skeleton.moved(solid.to_world)) for c in swept.candidates
         ),

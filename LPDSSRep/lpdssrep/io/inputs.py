@@ -20,11 +20,12 @@ from .names import subject_names
 from .reading import reading
 from .segments import select_object
 
-__all__ = ["INPUT_SUFFIXES", "read_surface", "subject_names"]
+__all__ = ["ASSUMED_LPS", "INPUT_SUFFIXES", "read_surface", "subject_names"]
 
 INPUT_SUFFIXES = (*IMAGE_SUFFIXES, *MESH_SUFFIXES)
 # From a mouse's smallest nuclei to a whole limb. Outside these, the file is probably in metres or micrometres.
 PLAUSIBLE_LENGTHS_MM = (0.5, 1500.0)
+ASSUMED_LPS = "The file names no coordinate system, and was read as LPS, as Slicer does."
 
 
 def read_surface(
@@ -70,7 +71,7 @@ def _suffix(file: Path) -> str:
 def _from_mesh_file(file: Path, suffix: str, chosen: bool) -> Surface:
     mesh, space = read_mesh(file, suffix)
     surface = surface_from_polydata(mesh)
-    notes = [] if space else ["The file names no coordinate system, and was read as LPS, as Slicer does."]
+    notes = [] if space else [ASSUMED_LPS]
     if chosen:
         notes.append("The file is a mesh, so the choice of a label or segment does not apply.")
     # LPS to RAS is a half turn, which keeps the winding.

@@ -94,6 +94,7 @@ def _fit(document: Fields) -> Fit:
         slicing=document.text("slicing", SLICINGS),
         flattening=document.text("flattening", CHOICES["flattening"]),
         delta=document.number("delta"),
+        voxel_size=tuple(document.array("voxel_size", (3,)).tolist()) if document.has("voxel_size") else None,
         candidates=tuple(_candidate(candidate, skeleton) for candidate in candidates),
         settings=settings,
         name=document.text("name"),

@@ -44,6 +44,7 @@ def dumps(fit: Fit, *, detail: bool = False) -> str:
         "delta": fit.delta,
         "goodness": fit.goodness.as_dict(),
         "volume": fit.volume,
+        "voxel_size": fit.voxel_size,
         "notes": fit.notes,
         "warnings": fit.warnings,
         "review": fit.review,

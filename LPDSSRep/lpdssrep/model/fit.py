@@ -57,6 +57,7 @@ class Fit:
     volume : of the object, in mm³
     flattening : "pca", "isomap" or "tsne", as used
     delta : as used, after any adjustment
+    voxel_size : of the label map, in mm, the finest first; None for a mesh
     source : where the object came from, as plain JSON values
     notes : routine clean-up and choices
     warnings : doubts that the user should look at
@@ -72,6 +73,7 @@ class Fit:
     slicing: str = "normal"
     flattening: str = "pca"
     delta: float = 0.5
+    voxel_size: tuple[float, ...] | None = None
     candidates: tuple[Candidate, ...] = ()
     settings: Settings = field(default_factory=Settings)
     name: str = ""

@@ -44,10 +44,6 @@ class Catalogue:
     frames: Array
     directions: Array
 
-    @property
-    def length_count(self) -> int:
-        return int(self.summed.shape[1])
-
 
 def catalogue_of(sample: Sample, *, evenly_spaced: bool) -> Catalogue:
     """With `evenly_spaced` frames, the connections along a vein or the spine are one fact: the curve's length."""

@@ -58,6 +58,8 @@ def summary_of(result: StudyResult) -> dict[str, Any]:
         "classification": [asdict(row) for row in result.classification],
         "methods": result.methods,
         "options": asdict(result.options),
+        "fitted_with": dict(result.fitted_with),
+        "corrected": result.corrected,
         "adjusted_for": result.adjusted_for,
         "grid": result.grid,
         "degrees": result.degrees,
@@ -118,6 +120,7 @@ def _result(document: dict[str, Any], arrays: dict[str, Array], root: Path) -> S
     ):
         raise DamagedError("its arrays do not fit its subjects")
     plain = ("groups", "warnings", "notes", "degrees", "adjusted_for", "directions", "versions", "grid")
+    made = ("fitted_with", "corrected")
     return StudyResult(
         options=StudyOptions(**{**options, "settings": Settings(**options["settings"])}),
         subjects=subjects,
@@ -128,7 +131,7 @@ def _result(document: dict[str, Any], arrays: dict[str, Array], root: Path) -> S
         sample=sample,
         space=ShapeSpace(**{name[len("space_") :]: a for name, a in arrays.items() if name.startswith("space_")}),
         fits=_SavedFits(root / FITS, [subject.id for subject in subjects if subject.degrees]),
-        **{key: _frozen(document[key]) for key in plain},
+        **{key: _frozen(document[key]) for key in (*plain, *made)},
     )
 
 

@@ -27,7 +27,7 @@ def cluster_runner(scheduler: str, time_limit: float) -> Iterator[Runner]:
     try:
         import distributed
     except ImportError:
-        raise InputError('A scheduler needs Dask. Install it with: pip install distributed') from None
+        raise InputError("A scheduler needs Dask. Install it with: pip install distributed") from None
     try:
         client = distributed.Client(scheduler, timeout=CONNECTION_LIMIT, set_as_default=False, name="lpdssrep")
     except (OSError, ValueError, TypeError, RuntimeError) as error:

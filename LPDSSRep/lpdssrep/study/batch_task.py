@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Union
+from typing import Union
 
 from ..arrays import Array
 from ..errors import LPDSSRepError
@@ -22,7 +22,7 @@ Source = Union[PathLike, Surface, tuple[Array, Array]]
 
 @dataclass(frozen=True)
 class Task:
-    """An object to fit. `source` is a path, a Surface, or a (mask, affine) pair."""
+    """An object to fit. `source` is a path, a Surface, or a (mask, affine) or (points, triangles) pair."""
 
     name: str
     source: Source
@@ -60,6 +60,5 @@ def fitted_document(task: Task, fingerprint: str, detail: bool, version: str) ->
 
     if version != __version__:
         raise LPDSSRepError(f"The worker has lpdssrep {__version__}, not {version}. Install the same on every node.")
-    source: tuple[Any, ...] = task.source if isinstance(task.source, tuple) else (task.source,)
-    result = fit(*source, label=task.label, segment=task.segment, name=task.name, settings=task.settings)
+    result = fit(task.source, label=task.label, segment=task.segment, name=task.name, settings=task.settings)
     return dumps(replace(result, source={**result.source, "fingerprint": fingerprint}), detail=detail)

@@ -7,10 +7,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
+from ..api import settings_with
 from ..errors import InputError
 from ..files import PathLike
 from ..io.names import numbered, subject_names
+from ..model.settings import Settings
 from ..stats.comparison import Progress
+from ..surface.labels import Label
 from .members import Member
 from .options import StudyOptions
 from .result import StudyResult
@@ -23,6 +26,8 @@ def compare(
     *,
     covariates: Mapping[str, Iterable[Any]] | None = None,
     sides: Iterable[str] | None = None,
+    label: Label | None = None,
+    segment: str | None = None,
     folder: PathLike | None = None,
     progress: Progress | None = None,
     **options: Any,
@@ -35,14 +40,18 @@ def compare(
     groups : each subject's group
     covariates : columns to adjust for, such as {"age": [71, 68, ...], "sex": ["F", "M", ...]}, or a data frame
     sides : "left" or "right" for each subject
+    label, segment : the object in each source that is a label map
     folder : where to write the result and its report
-    **options : other fields of `StudyOptions`, such as mirror="auto" or between=("control", "patient")
+    **options : other fields of `StudyOptions`, such as mirror="auto", or of `Settings`, such as degrees=(4, 4)
 
     Examples
     --------
     >>> result = lpdssrep.compare(fits, groups, covariates={"age": ages})
     >>> result.answer, result.global_test.p, result.findings
     """
+    fitting = {field.name: options.pop(field.name) for field in fields(Settings) if field.name in options}
+    if fitting:
+        options["settings"] = settings_with(options.get("settings"), fitting)
     if unknown := sorted(set(options) - {field.name for field in fields(StudyOptions)}):
         raise InputError(f"A study has no option {unknown[0]!r}. See help(lpdssrep.StudyOptions).")
     sources = _column("fits", fits)
@@ -53,7 +62,9 @@ def compare(
         raise InputError('covariates must give a column for each name, such as {"age": [71, 68, ...]}.')
     columns = {} if covariates is None else {str(k): _column(str(k), v, count) for k, v in covariates.items()}
     members = [
-        Member(name, sources[i], labels[i], hands[i], covariates={key: column[i] for key, column in columns.items()})
+        Member(
+            name, sources[i], labels[i], hands[i], label, segment, {key: column[i] for key, column in columns.items()}
+        )
         for i, name in enumerate(_names(sources))
     ]
     return run_study(members, folder, StudyOptions(covariates=tuple(columns), **options), progress=progress)

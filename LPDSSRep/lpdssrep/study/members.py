@@ -27,7 +27,9 @@ FEWEST_IN_GROUP = 3
 # All subjects' fits and features are in memory at once, at about 0.3 MB each.
 MOST_SUBJECTS = 50_000
 # Where the user doesn't say, a group of such a name is the reference.
-REFERENCE_NAME = re.compile(r"(healthy )?controls?|ctrl|cg|cn|hc|nc|healthy|normal|plain|placebo|sham|reference")
+REFERENCE_NAME = re.compile(
+    r"(healthy )?controls?|ctrl|ctl|con|hv|wt|cg|cn|hc|nc|healthy|normal|plain|placebo|sham|reference"
+)
 MOST_LISTED = 8
 
 

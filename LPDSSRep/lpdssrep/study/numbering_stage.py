@@ -49,6 +49,12 @@ def numbered_alike(entries: Sequence[Entry], mirror: str) -> Numbering:
             f"The numbering of {found.doubtful.sum()} of {len(result)} subjects is a close call, with no shared pose "
             "to settle it. Look at their skeletons: one that is the wrong way round spoils every test."
         )
+    if found.pose is not None and (askew := int((found.turns > ODD_POSE_DEGREES).sum())) > MANY * len(result):
+        warnings.append(
+            f"The skeletons of {askew} of {len(result)} subjects lie at over {ODD_POSE_DEGREES:.0f}° to the others' in "
+            "the scanner. Unless their scans were posed so, the sheets lie differently in the objects, as happens with "
+            "round sections, and local findings compare different places."
+        )
     if found.symmetric and found.pose is not None:
         notes.append(
             "The shapes are too symmetric to tell their ends or sides apart, so their pose in the scanner decided."

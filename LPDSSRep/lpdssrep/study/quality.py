@@ -18,7 +18,7 @@ from ..stats.outliers import OUTLIER_SCORE, robust_scores
 from ..stats.sample import Sample
 from ..surface.cleanup import counted
 from .covariates import covariate_text
-from .degrees import Choice, choice_of
+from .degrees import Choice
 from .entries import Entry
 from .members import listing
 from .options import StudyOptions
@@ -130,20 +130,13 @@ def cohort_warnings(entries: Sequence[Entry], sample: Sample, second: Array, sha
             f"{doubted} of {len(fits)} fits are in doubt, so they may not describe the objects, or not correspond. "
             "Read the reasons and look at the fits before you trust a local finding."
         )
-    exceptions = sum(choice_of(fit) != shared for fit in fits)
+    exceptions = sum(fit.degrees != shared[0] for fit in fits) if shared else 0
     if shared and exceptions > MANY * len(fits):
         yield (
             f"The fits differ in their degrees: only {len(fits) - exceptions} of {len(fits)} have {shared[0]}. This "
             "blurs the correspondence, and may make or hide local findings. Saved fits can't be changed, so list "
             "the segmentations instead, or fit them all with the same --degrees."
         )
-    for name in ("method", "smoothing", "software_version"):
-        values = {str(getattr(fit.settings, name, None) or getattr(fit, name, "default")) for fit in fits}
-        if len(values) > 1:
-            yield (
-                f"The fits differ in their {name.replace('_', ' ')} ({listing(sorted(values))}). "
-                "If that goes with the groups, it will look like a difference in shape. Fit them all alike."
-            )
 
 
 def assumption_warnings(

@@ -22,6 +22,7 @@ from ..stats.means import ShapeSpace, features_at
 from ..stats.partial import PartialTest
 from ..stats.sample import Sample
 from . import wording
+from .methods_paragraph import methods_paragraph
 from .models import Grid, Model, model_boundary, model_from, nearest_spokes, on_boundary
 from .options import StudyOptions
 from .quality import SubjectRecord
@@ -57,6 +58,8 @@ class StudyResult:
     classification : empty where it was not done
     warnings, notes : what may make the result wrong, and what was decided on the way
     degrees : the cohort's pair; None where each subject has its own
+    fitted_with : the method, slicing, flattening, smoothing and software version of the fits, the commonest first
+    corrected : how many subjects were corrected or flipped by hand
     adjusted_for : each covariate, and how it entered the model
     directions : anatomical names of the (low, high) ends of sections, positions and down-to-up, where there are any
     versions : of the software that computed this
@@ -74,6 +77,8 @@ class StudyResult:
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     degrees: tuple[int, int] | None
+    fitted_with: Mapping[str, tuple[str, ...]]
+    corrected: int
     adjusted_for: tuple[str, ...]
     directions: tuple[tuple[str, str], ...]
     versions: Mapping[str, str]
@@ -90,7 +95,7 @@ class StudyResult:
     @property
     def methods(self) -> str:
         """A paragraph for a paper."""
-        return wording.methods(self)
+        return methods_paragraph(self)
 
     @cached_property
     def included(self) -> tuple[SubjectRecord, ...]:

@@ -6,6 +6,7 @@ import platform
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 
@@ -29,6 +30,7 @@ from .members import Member, check_counts, check_files, check_members, check_sid
 from .models import SWEPT, Grid, grid_of, model_features
 from .numbering_stage import numbered_alike
 from .options import StudyOptions
+from .provenance import fitted_with, provenance_warnings, unused_settings
 from .quality import assumption_warnings, cohort_warnings, subject_records
 from .result import StudyResult
 
@@ -87,8 +89,10 @@ def run_study(
                 progress=lambda done, total: report(title, done, total),
             )
 
+        unused = tuple(unused_settings([e.fit for e in entries if e.fit and not e.left_out], options.settings))
         entries, shared = fitted(entries, options, fitter)
     result = _analysed(entries, groups, shared, options, report)
+    result = replace(result, warnings=(*result.warnings, *unused))
     if folder is None:
         return result
     return write_folder(result, folder, [member.path for member in members if member.path], exports, report)
@@ -120,7 +124,7 @@ def _analysed(
     entries = [entry if entry.left_out else next(renumbered) for entry in entries]
     grid, design = grid_of(used[0].model), adjustment.design
     sample = Sample.of([model_features(entry.model) for entry in used])
-    volumes = np.array([entry.volume for entry in used])
+    volumes, fits = np.array([entry.volume for entry in used]), [entry.fit for entry in used if entry.fit]
     comparison = compare_sample(sample, volumes, design, options, evenly_spaced=grid[0] == SWEPT, progress=progress)
     return StudyResult(
         options=options,
@@ -133,11 +137,14 @@ def _analysed(
         warnings=(
             *numbering.warnings,
             *cohort_warnings(entries, sample, design.second, shared),
+            *provenance_warnings(fits, design.second, groups, bool(numbering.directions)),
             *adjustment.warnings,
             *assumption_warnings(comparison, volumes, design.second, groups, options),
         ),
         notes=(*numbering.notes, *_notes(entries, grid, comparison, options)),
         degrees=shared[0] if shared else None,
+        fitted_with=fitted_with(fits),
+        corrected=sum(bool(entry.member.flips or (entry.fit and entry.fit.corrected)) for entry in used),
         adjusted_for=adjustment.terms,
         directions=numbering.directions,
         versions=_versions(),

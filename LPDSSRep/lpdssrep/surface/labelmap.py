@@ -5,6 +5,8 @@ Clean-up happens on the voxel grid, so the result does not depend on the object'
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import ndimage
 
@@ -22,6 +24,8 @@ FEWEST_VOXELS, FEWEST_SLICES = 27, 2
 FEWEST_TRUSTED_VOXELS, FEWEST_TRUSTED_SLICES = 300, 4
 # Where a rounded object ends by itself, its last slice has at most half the area of the one before.
 GREATEST_TAPER = 0.6
+# In mean thicknesses. Wider smoothing rounds the object off, and the fit would then match the wrong shape well.
+WIDEST_SMOOTHING = 0.5
 
 
 def surface_from_mask(mask: Array, affine: Array, smoothing: float | None = None) -> Surface:
@@ -85,4 +89,8 @@ def _smoothed(mask: Array, affine: Array, smoothing: float | None, cleanup: Clea
     if abs(change) > ROUTINE_VOLUME_SHARE:
         cleanup.warnings.append(f"Smoothing changed the volume by {change:+.0%}: parts of the object are very thin.")
     report_handles(points, triangles, cleanup)
-    return cleanup.surface(points, triangles)
+    surface = cleanup.surface(points, triangles)
+    if smoothing and smoothing > WIDEST_SMOOTHING * 2 * surface.volume / surface.area:
+        cleanup.warnings.append(f"A smoothing of {smoothing:g} mm changes the shape of so thin an object. Use less.")
+    voxel_size = tuple(sorted(round(float(size), 4) for size in np.linalg.norm(affine[:3, :3], axis=0)))
+    return replace(surface, warnings=tuple(cleanup.warnings), voxel_size=voxel_size)

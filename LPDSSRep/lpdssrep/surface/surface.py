@@ -17,12 +17,14 @@ class Surface:
     triangles : (m, 3) array of indices into `points`
     notes : routine clean-up, such as a stray voxel removed
     warnings : clean-up or doubts that the user should look at
+    voxel_size : of the label map that it came from, in mm, the finest first
     """
 
     points: Array
     triangles: Array
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    voxel_size: tuple[float, ...] | None = None
 
     @property
     def volume(self) -> float:

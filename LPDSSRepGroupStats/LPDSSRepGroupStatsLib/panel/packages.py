@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import importlib.util
 import logging
 from subprocess import CalledProcessError
-
-import slicer
 
 from LPDSSRepLib.panel.packages import ensurePackage
 
@@ -21,9 +18,6 @@ REQUIREMENTS = {
 
 def offerPackages(feature: str, *modules: str) -> bool:
     """Whether all of them can be imported now."""
-    # Slicer's manual says that in testing mode every question is answered with yes. Tests must install nothing.
-    if slicer.app.testingEnabled():
-        return all(map(importlib.util.find_spec, modules))
     try:
         return all(ensurePackage(module, REQUIREMENTS[module], feature) for module in modules)
     except CalledProcessError:

@@ -110,7 +110,7 @@ def test_fits_settings_and_what_is_visible_survive_a_scene_bundle(tmp_path):
 
 def test_a_scene_saved_by_the_first_version_still_opens():
     panel = FitPanel()
-    slicer.util.loadScene(str(Path(__file__).parents[1] / "fixtures" / "scene-format-1.mrb"))
+    slicer.util.loadScene(str(Path(__file__).parents[2] / "released/0.1.0/fit-scene.mrb"))
     panel.catch_up()
     assert panel.listed == ["[accepted] Generated hippocampus hippocampus"]
     assert (panel.session.fit.skeleton.sections, panel.ui.sectionsSpinBox.value) == (9, 9)

@@ -151,6 +151,17 @@ def test_exclusions_flips_covariates_and_the_result_survive_a_scene_file(tmp_pat
     assert panel.state == ""
 
 
+def test_a_study_scene_saved_by_the_first_version_still_opens():
+    panel = StudyPanel()
+    slicer.util.loadScene(str(Path(__file__).parents[2] / "released/0.1.0/study-scene.mrb"))
+    assert panel.state == ""
+    assert column(panel.ui.cohortTable, 1) == ["control"] * 3 + ["patient"] * 4
+    assert column(panel.ui.cohortTable, 4) == ["50", "57", "64", "71", "55", "62", "69"]
+    result = panel.result
+    assert (result.global_test.p, len(result.partial), result.adjusted_for) == (0.57, 128, ("age (linear)",))
+    assert [fit.skeleton.sections for fit in result.fits.values()] == [panel.ui.sectionsSpinBox.value] * 7 == [7] * 7
+
+
 def test_s_reps_run_export_and_reopen_as_on_the_command_line(tmp_path):
     rows = [f"{write_srep(tmp_path / f'{f.name}.srep.json', f.skeleton)},{g}" for f, g in zip(*two_groups((6, 6)))]
     (tmp_path / "cohort.csv").write_text("\n".join(["path,group", *rows]))
