@@ -94,7 +94,7 @@ def test(arguments: Sequence[str]) -> None:
     if find_slicer() is None:
         print("No Slicer was found, so the tests of the panels are SKIPPED. Set SLICER to run them.", flush=True)
     workers = min(os.cpu_count() or 1, MOST_TEST_WORKERS)
-    run(PYTHON, "-m", "pytest", "--numprocesses", workers, "--dist", "loadfile", *arguments)
+    run(PYTHON, "-m", "pytest", "--numprocesses", workers, "--dist", "loadgroup", *arguments)
 
 
 def slicer(arguments: Sequence[str]) -> None:

@@ -8,6 +8,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """One worker takes each file, and one takes all the panels, so that they run in one Slicer and in one order."""
+    if config.pluginmanager.hasplugin("xdist"):
+        for item in items:
+            item.add_marker(pytest.mark.xdist_group("panels" if item.path.parent.name == "inside" else item.path.stem))
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real data, which is no part of the project."""

@@ -41,7 +41,10 @@ class LayerSection:
             if not any(layouts.plotWidget(index).visible for index in range(layouts.plotViewCount)):
                 layouts.setLayout(slicer.vtkMRMLLayoutNode.SlicerLayoutConventionalPlotView)
                 qt.QTimer.singleShot(0, partial(self._session.presenter.lookAt, stored.fit))
-            slicer.modules.plots.logic().ShowChartInLayout(plotProfile(slicer.mrmlScene, stored.fit, stored.name))
+            # ShowChartInLayout would trade any layout that it does not know for one without the 3D view.
+            application, chart = slicer.app.applicationLogic(), plotProfile(slicer.mrmlScene, stored.fit, stored.name)
+            application.GetSelectionNode().SetActivePlotChartID(chart.GetID())
+            application.PropagatePlotChartSelection()
 
     def _centre(self) -> None:
         if stored := self._session.selection.current:

@@ -7,6 +7,7 @@ from fit_panel import FitPanel, visible_names
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from lpdssrep.model.boundary import implied_boundary
+from LPDSSRepGroupStatsLib.layouts import PLOT_LAYOUT
 from LPDSSRepLib.scene.pieces import LAYERS
 from scene.scenes import model_named, points_of
 
@@ -90,6 +91,17 @@ def test_the_table_sorts_and_lists_both_slicings_and_invalid_candidates_say_why(
     assert f"{panel.session.preview.goodness.coverage:.3f}" == coverages[row]
     assert is_drawn(panel.session.preview)
     assert panel.session.preview.slicing != fit.slicing
+
+
+def test_the_plot_keeps_the_3d_view_of_the_study_modules_layout():
+    panel, layouts = FitPanel(), slicer.app.layoutManager()
+    panel.sample()
+    panel.run()
+    layouts.setLayout(PLOT_LAYOUT)
+    press(panel.ui.plotButton)
+    assert layouts.threeDWidget(0).visible
+    assert layouts.plotWidget(0).mrmlPlotViewNode().GetPlotChartNode().GetNumberOfPlotSeriesNodes() == 2
+    layouts.setLayout(slicer.vtkMRMLLayoutNode.SlicerLayoutFourUpView)
 
 
 def test_reversing_and_swapping_renumber_the_fit_its_drawing_and_its_plot():
