@@ -67,15 +67,17 @@ class FittingSection:
         else:
             onEnd(Report(0))
 
+    def startIfAgreed(self, subjects: Sequence[Subject], settings: Settings) -> None:
+        if self._mayReplace(subjects):
+            self.start(subjects, settings)
+
     def listFailures(self, failures: Sequence[tuple[str, str]]) -> None:
         lines = [message if message.startswith(name) else f"{name}: {message}" for name, message in failures]
         self._ui.failuresEdit.setPlainText("\n".join(lines))
         self._ui.failuresEdit.visible = bool(lines)
 
     def _fitChosen(self) -> None:
-        subjects, settings = self._session.selection.subjects(), settingsOf(self._session.parameters)
-        if self._mayReplace(subjects):
-            self.start(subjects, settings)
+        self.startIfAgreed(self._session.selection.subjects(), settingsOf(self._session.parameters))
 
     def _fitSegments(self) -> None:
         self._fitMany([each for chosen in self._session.selection.subjects() for each in everySegment(chosen)], [])

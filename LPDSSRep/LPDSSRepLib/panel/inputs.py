@@ -6,6 +6,9 @@ from typing import Any
 
 import slicer
 
+from lpdssrep import InputError
+from lpdssrep.surface.labels import parse_label
+
 from ..scene.drawing import drawnModels
 from ..scene.nodes import isA
 from ..scene.samples import addSample
@@ -75,7 +78,7 @@ class InputSection:
             self._listedVolume, choices = version, [str(label) for label in labels]
             if 1 < len(labels) <= MOST_LABELS_OFFERED_TOGETHER:
                 choices.append(",".join(choices))
-            if not set(selection.labels.split(",")) <= set(choices):
+            if not _namesOnly(selection.labels, labels):
                 selection.labels = next(iter(choices), "")
             fillComboBox(comboBox, [(choice, choice) for choice in choices], selection.labels)
         if comboBox.currentText != selection.labels:
@@ -103,3 +106,10 @@ class InputSection:
         self._choose("input", addSample(slicer.mrmlScene, "hippocampus"))
         if slicer.app.layoutManager():
             slicer.util.resetThreeDViews()
+
+
+def _namesOnly(text: str, present: list[int]) -> bool:
+    try:
+        return set(parse_label(text) or ()) <= set(present)
+    except InputError:
+        return False

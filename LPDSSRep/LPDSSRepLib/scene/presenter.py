@@ -109,7 +109,10 @@ class Presenter:
                 drawing.setVisible(rival, False)
 
     def markOutOfDate(self, stored: StoredFit, outOfDate: bool) -> None:
-        """In the name of the drawing's folder, for those who look in the Data module."""
+        """In the name of the drawing's folder, for those who look in the Data module, and in its plot's title."""
+        chart = profileChart(self._scene)
+        if chart is not None and (title := (chart.GetTitle() or "").removesuffix(STALE_MARK)).endswith(stored.name):
+            chart.SetTitle(title + STALE_MARK * outOfDate)
         tree, folder = self._scene.GetSubjectHierarchyNode(), Drawing(stored.node).folder
         if folder and tree.GetItemName(folder).endswith(STALE_MARK) != outOfDate:
             tree.SetItemName(folder, tree.GetItemName(folder).removesuffix(STALE_MARK) + STALE_MARK * outOfDate)
@@ -122,7 +125,9 @@ class Presenter:
     def tidy(self) -> None:
         """Remove what deleted fits have left behind."""
         self._clear(keep=self._owners())
-        self._fadeInputs()
+        # What another module has hidden for its own drawing, such as a study's mean shape, must stay hidden.
+        if all(map(_isOurs, drawnModels(self._scene))):
+            self._fadeInputs()
         if not FitStore(self._scene).all():
             removeProfile(self._scene)
 

@@ -9,10 +9,11 @@ from driving import choose, press, press_and_answer, settle
 from fit_panel import FitPanel, visible_names
 
 import lpdssrep
+from cohorts import two_groups
 from lpdssrep import samples
 from lpdssrep.io.export import KINDS, export
 from LPDSSRepLib.scene.samples import addSegmentation
-from scene.scenes import erase_a_voxel, node_classes, put_under_matrix
+from scene.scenes import add_label_map, erase_a_voxel, node_classes, put_under_matrix
 
 
 def test_all_segments_are_fitted_and_clicked_through_with_accept_and_reject():
@@ -37,7 +38,7 @@ def test_all_segments_are_fitted_and_clicked_through_with_accept_and_reject():
     assert "2 already up to date" in panel.message
     assert {fit.name: fit.review for fit in panel.logic.fits()} == {"brain a": "accepted", "brain b": "rejected"}
     choose(ui.segmentComboBox, "c")
-    assert panel.verdict.startswith("No fit is shown")
+    assert panel.verdict.startswith("No fit is chosen")
 
 
 def test_the_same_segment_is_found_by_name_in_every_segmentation():
@@ -70,6 +71,42 @@ def test_a_fit_is_marked_out_of_date_when_its_segment_is_edited_or_moved():
     put_under_matrix(node, np.diag([1.0, 1, 1.1, 1]))
     panel.catch_up()
     assert panel.verdict.startswith("Out of date.")
+
+
+def test_a_fit_that_is_out_of_date_says_so_on_its_plot_and_stays_so_in_the_list():
+    panel = FitPanel()
+    node = panel.sample()
+    chart = panel.logic.plot(panel.run())
+    press(panel.ui.acceptButton)
+    erase_a_voxel(node)
+    panel.catch_up()
+    assert chart.GetTitle().endswith("hippocampus (out of date)")
+    panel.sample("caudate")
+    assert panel.listed[0].startswith("[out of date]")
+    panel.logic.fit(node, degrees=(3, 3))
+    panel.run()
+    assert not any("out of date" in text for text in (*panel.listed, chart.GetTitle()))
+
+
+def test_typed_labels_follow_to_the_next_label_map_however_they_are_spelled():
+    panel, (mask, affine) = FitPanel(), samples.hippocampus()
+    values = mask.astype(np.uint8)
+    values[: len(values) // 2] *= 2
+    for text in ("1, 2", "1+2"):
+        panel.pick(add_label_map(slicer.mrmlScene, values, affine))
+        panel.ui.labelComboBox.setEditText(text)
+        panel.pick(add_label_map(slicer.mrmlScene, values, affine))
+        assert panel.session.chosenSubject().labels == (1, 2)
+
+
+def test_the_open_panel_leaves_hidden_what_a_study_from_the_console_has_hidden():
+    panel, study = FitPanel(), slicer.util.getModuleLogic("LPDSSRepGroupStats")
+    node = panel.sample()
+    study.show(lpdssrep.compare(*two_groups((4, 4)), classify=False))
+    panel.catch_up()
+    assert not node.GetDisplayVisibility()
+    study.hide()
+    assert node.GetDisplayVisibility()
 
 
 def test_fits_settings_and_what_is_visible_survive_a_scene_bundle(tmp_path):

@@ -2,7 +2,7 @@ import numpy as np
 import qt
 import slicer
 import vtk
-from driving import choose, click_at, click_cell, press, reveal, settle
+from driving import choose, click_at, click_cell, press, press_and_answer, reveal, settle
 from fit_panel import FitPanel, visible_names
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
@@ -155,5 +155,10 @@ def test_the_spine_is_refitted_through_two_clicked_vertices():
     np.testing.assert_allclose(fit.settings.vertices, wanted, atol=0.5)
     np.testing.assert_allclose(fit.skeleton.ends, wanted, atol=1.2)
     assert fit.corrected
+    press(panel.ui.rejectButton)
+    assert "discard your review" in press_and_answer(panel.ui.refitButton, ok=False)
+    assert panel.finish().review == "rejected"
+    press_and_answer(panel.ui.refitButton, ok=True)
+    assert panel.finish().review == ""
     panel.sample("bent arm")
     assert slicer.util.getNodesByClass("vtkMRMLMarkupsNode") == []
