@@ -92,6 +92,13 @@ def test_covariates_are_matched_by_name_whatever_the_order_and_the_decimal_mark(
     assert remarks == ["The table has no row for 02."]
 
 
+def test_a_table_of_covariates_says_whose_group_or_side_it_has_changed(tmp_path):
+    (tmp_path / "t.csv").write_text("id,age,group,side\n01,70,A,L\n02,71,b,L\n03,72,b,L\n", encoding="utf-8")
+    cohort, remarks = withCovariatesFrom(NAMES.edited([2], side="right"), tmp_path / "t.csv")
+    assert [row.group for row in cohort.rows] == ["a", "b", "b"]
+    assert remarks == ["The table has changed the group of 02.", "The table has changed the side of 03."]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [("id,age\n01,1\n01,2", "twice"), ("id,age\nx,1", "No column"), ("id,age\n01,1,5", "more cells"), ("id", "header")],

@@ -60,7 +60,7 @@ class CohortTable:
     def _status(self, row: Row, state: State, record: SubjectRecord | None) -> Cell:
         """The last run's verdict, as long as it is about the subject as it is now."""
         if state.problem:
-            return Cell(state.status, tip=state.problem, level="failed" if row.include else "")
+            return Cell(state.status, tip=inPanelWords(state.problem), level="failed" if row.include else "")
         stored = self._session.stored
         then = stored.inputs["subjects"].get(row.name) if stored and stored.inputs else None
         if state.status in (FITTED, NOT_FITTED) and record and then and sameStamp(then["stamp"], state.stamp):

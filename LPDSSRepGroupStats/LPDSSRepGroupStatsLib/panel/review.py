@@ -124,5 +124,9 @@ def _cells(subject: SubjectRecord) -> list[Cell]:
         Cell(subject.group),
         Cell(subject.status, STATUS_ORDER.index(subject.status), reasons, LEVELS.get(subject.status, "")),
         Cell("" if score is None else f"{score:.3f}", score),
-        Cell("" if outlier is None else f"{outlier:.1f}", outlier, level="check" * ((outlier or 0) > OUTLIER_SCORE)),
+        Cell(
+            "" if outlier is None else f"{round(outlier, 1) + 0.0:.1f}",
+            outlier,
+            level="check" * ((outlier or 0) > OUTLIER_SCORE),
+        ),
     ]

@@ -16,6 +16,10 @@ def inPanelWords(message: str) -> str:
         r"use --categorical ": _("tick under “As categories” "),
         r"use --mirror auto": _("set Advanced, “Left and right” to “Tell them by shape”"),
         r"Give the cohort a side column": _("Fill in the Side column"),
+        r"Choose one \(--label (\S+)\), or several that together make the object \(--label (\S+)\)": _(
+            r"Under the cohort's table, set Label to one, such as \1, or to several that make the object, such as \2"
+        ),
+        r"Choose one with --segment( NAME)?": _("Name one as the Segment, under the cohort's table"),
         r"with the same --degrees": _("with the same fixed degrees"),
     }
     for option, control in replacements.items():

@@ -41,9 +41,15 @@ def withCovariatesFrom(cohort: Cohort, path: Path) -> tuple[Cohort, list[str]]:
         if len(set(matched)) < len(matched):
             raise InputError(f"A subject occurs twice in the column {key!r}. Remove one of its rows.")
     columns, ambiguous = with_decimal_points(columns, {";": ",", "": "."}.get(table.separator, ""))
+    before = cohort.rows
     for heading, cells in columns.items():
         cohort = _withColumn(cohort, heading, {indices[n]: cell for n, cell in zip(names, cells) if n in indices})
     remarks = [f"Check {name}: {cell!r} may have a decimal or a thousands mark." for name, cell in ambiguous.items()]
+    for role in EDITED_ROLES:
+        if changed := [
+            old.name for old, new in zip(before, cohort.rows) if getattr(old, role) not in ("", getattr(new, role))
+        ]:
+            remarks.append(f"The table has changed the {role} of {listing(changed)}.")
     if missing := [row.name for row in cohort.rows if name_key(row.name) not in set(matched)]:
         remarks.append(f"The table has no row for {listing(missing)}.")
     return cohort, remarks

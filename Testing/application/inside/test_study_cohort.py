@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import qt
 import slicer
 from driving import choose, open_module, press, reveal
@@ -10,6 +11,7 @@ from study_panel import StudyPanel, column, press_key, write_fit_cohort
 
 from lpdssrep import StudyOptions, samples
 from LPDSSRepLib.scene.samples import addModel
+from scene.scenes import add_label_map
 from scene.study_scenes import add_beans, add_fit_nodes
 
 
@@ -137,3 +139,14 @@ def test_the_study_panel_fits_a_laptop_and_every_control_explains_itself():
     )
     assert len(controls) > 60
     assert [name for name in controls if not getattr(panel.ui, name).toolTip] == []
+
+
+def test_a_missing_label_is_asked_for_in_the_words_of_the_panel():
+    panel = StudyPanel()
+    for group in ("first", "second"):
+        add_label_map(slicer.mrmlScene, np.arange(27, dtype=np.uint8).reshape(3, 3, 3) % 3, np.eye(4)).SetName(group)
+        panel.add_nodes(group, group)
+    panel.press(panel.ui.runButton)
+    panel.finish()
+    assert "set Label to one, such as 1, or to several that make the object, such as 1,2." in panel.message
+    assert "set Label" in panel.ui.cohortTable.item(0, 3).toolTip()
