@@ -107,8 +107,12 @@ class LPDSSRepFileWriter(_FitFiles):
         return CONFIDENCE if node.IsA("vtkMRMLTextNode") and node.GetAttribute("LPDSSRep.Version") else 0.0
 
     def write(self, properties: dict[str, Any]) -> bool:
+        from LPDSSRepLib.savedFits import doubtAbout
+
         node = slicer.mrmlScene.GetNodeByID(properties["nodeID"])
         self.parent.writtenNodes = self._attempt(lambda files: files.writeFit(node, properties["fileName"]))
+        if warning := doubtAbout(node):
+            self.parent.userMessages().AddMessage(vtk.vtkCommand.WarningEvent, warning)
         return bool(self.parent.writtenNodes)
 
 

@@ -12,7 +12,7 @@ from lpdssrep.io.names import bare_name
 from lpdssrep.model.fit_2d import SUFFIX_2D
 
 from .scene.presenter import Presenter
-from .scene.store import FitStore
+from .scene.store import OUT_OF_DATE, FitStore, StoredFit
 
 
 def readFit(scene: Any, path: str) -> Any:
@@ -29,3 +29,9 @@ def writeFit(node: Any, path: str) -> Any:
     write_text(path, node.GetText())
     node.GetStorageNode().SetFileName(path)
     return node
+
+
+def doubtAbout(node: Any) -> str:
+    """What the user must hear when saving, because the file itself has to stay as the scene holds it."""
+    stored = StoredFit(node)
+    return f"{stored.name}: {OUT_OF_DATE} The saved file does not say so." if stored.isOutOfDate() else ""

@@ -129,6 +129,16 @@ def test_smoothing_keeps_the_voxels_volume():
         assert surface_from_mask(mask, affine, smoothing).volume == pytest.approx(mask.sum(), rel=1e-3)
 
 
+def test_what_smoothing_pinches_off_is_removed_and_reported():
+    def tadpole(x, y, z):
+        thread = (np.abs(y - 0.21) < 0.1) & (np.abs(z - 0.21) < 0.1) & (x > 0) & (x < 25)
+        return ((x / 16) ** 2 + (y / 9) ** 2 + (z / 5) ** 2 < 1) | thread | ((x - 25) ** 2 + y**2 + z**2 < 5)
+
+    surface = surface_from_mask(*voxels(tadpole))
+    assert surface.points[:, 0].max() < 30 + 20
+    assert "Removed 1 loose piece" in surface.notes[0]
+
+
 def test_smoothing_that_rounds_the_object_off_is_flagged():
     assert "changes the shape" in surface_from_mask(*samples.caudate(), 4).warnings[0]
 

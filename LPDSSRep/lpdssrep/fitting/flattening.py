@@ -129,6 +129,7 @@ def _distance_preserving(distances: Array) -> Array:
 def _tsne(distances: Array, start: Array) -> Array:
     try:
         from sklearn.manifold import TSNE
+        from threadpoolctl import threadpool_limits
     except ImportError:
         raise InputError("Flattening by t-SNE needs scikit-learn. Install it, or choose isomap.") from None
     embedding = TSNE(
@@ -139,6 +140,8 @@ def _tsne(distances: Array, start: Array) -> Array:
         early_exaggeration=1,
         random_state=0,
     )
-    sites = embedding.fit_transform(distances).astype(float)
+    # Its threads would sum in varying order, and spin for minutes on a busy machine.
+    with threadpool_limits(1):
+        sites = embedding.fit_transform(distances).astype(float)
     # t-SNE has no scale of its own.
     return sites * np.median(squareform(distances, checks=False) / (pdist(sites) + 1e-9))

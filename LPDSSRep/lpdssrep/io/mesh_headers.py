@@ -15,6 +15,7 @@ from .reading import damaged
 MOST_MESH_BYTES = 3 * 2**30
 HEADER_BYTES = 8192
 STL_HEADER_BYTES, STL_TRIANGLE_BYTES = 84, 50
+LATER_SECTION = re.compile(rb"(?i)POLYGONS|TRIANGLE_STRIPS|CELLS|LINES|VERTICES")
 
 
 def header_of(path: Path) -> bytes:
@@ -47,6 +48,8 @@ def _check_vtk(content: Any) -> None:
         check_mesh_size(*((count, 0) if section[1] == b"POINTS" else (0, count)))
         if max(count, int(section[3] or 0)) > len(content) - section.end():
             raise damaged("a .vtk mesh", f"it ends within its {section[1].decode()}")
+        if section[1] == b"POINTS" and not content[-1:].isspace() and not LATER_SECTION.search(content, section.end()):
+            raise damaged("a .vtk mesh", "it ends within its POINTS")
 
 
 def _check_vtp(content: Any) -> None:

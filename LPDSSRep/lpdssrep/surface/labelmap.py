@@ -15,8 +15,10 @@ from ..errors import InputError
 from .cleanup import ROUTINE_VOLUME_SHARE, Cleanup, counted
 from .handles import report_handles
 from .labels import select_label
+from .pieces import largest_piece
 from .smoothing import smooth_surface
 from .surface import Surface, enclosed_volume
+from .topology import edges_of
 from .voxels import without_cavities, without_islands, without_narrow_tunnels
 
 # Below three voxels each way there is no inside to fit; below the second figures, the grid shapes the fit.
@@ -85,9 +87,13 @@ def _check_resolution(mask: Array, cleanup: Cleanup) -> None:
 
 def _smoothed(mask: Array, affine: Array, smoothing: float | None, cleanup: Cleanup) -> Surface:
     points, triangles = smooth_surface(mask, affine, smoothing)
+    if not len(triangles):
+        raise InputError("The object is so thin that smoothing leaves nothing of it. Use less smoothing.")
     change = enclosed_volume(points, triangles) / (np.count_nonzero(mask) * abs(np.linalg.det(affine[:3, :3]))) - 1
     if abs(change) > ROUTINE_VOLUME_SHARE:
         cleanup.warnings.append(f"Smoothing changed the volume by {change:+.0%}: parts of the object are very thin.")
+    # Smoothing pinches off threads, and seals pits into cavities.
+    points, triangles = largest_piece(points, triangles, edges_of(triangles), cleanup)
     report_handles(points, triangles, cleanup)
     surface = cleanup.surface(points, triangles)
     if smoothing and smoothing > WIDEST_SMOOTHING * 2 * surface.volume / surface.area:

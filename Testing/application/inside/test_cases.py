@@ -195,6 +195,18 @@ def test_a_saved_fit_loads_by_drag_and_drop_and_is_offered_for_saving(tmp_path):
     assert lpdssrep.load(tmp_path / "again.lpdssrep.json").review == "accepted"
 
 
+def test_saving_a_fit_that_is_out_of_date_warns(tmp_path, expected_log):
+    expected_log.append("has been edited")
+    panel = FitPanel()
+    node = panel.sample()
+    panel.run()
+    erase_a_voxel(node)
+    fitNode, messages = panel.session.selection.current.node, slicer.vtkMRMLMessageCollection()
+    properties = {"nodeID": fitNode.GetID(), "fileName": str(tmp_path / "stale.lpdssrep.json")}
+    assert slicer.app.coreIOManager().saveNodes("LPDSSRepFit", properties, messages)
+    assert "The saved file does not say so" in messages.GetAllMessagesAsString()
+
+
 def test_a_damaged_saved_fit_gets_a_message(tmp_path, expected_log):
     expected_log.append("broken.lpdssrep.json")
     (tmp_path / "broken.lpdssrep.json").write_text('{"format_version": 1, "sheet": [')
