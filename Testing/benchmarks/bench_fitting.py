@@ -33,9 +33,10 @@ STAGES = {
     "coverage": ["of"],
     "symmetry and tidiness": ["goodness_of"],
 }
-PEAK = """import resource, sys, lpdssrep
-lpdssrep.fit(sys.argv[1])
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))"""
+# A child's own figure starts at its parent's, so a small process in between starts the fit and reports on it.
+PEAK = """import resource, subprocess, sys
+subprocess.run([sys.executable, "-c", "import sys, lpdssrep; lpdssrep.fit(sys.argv[1])", sys.argv[1]], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)"""
 
 
 def cpu_seconds(work):
