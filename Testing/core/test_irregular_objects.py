@@ -7,7 +7,9 @@ import lpdssrep
 from lpdssrep import FitError, FitWarning, samples
 from lpdssrep.arrays import length
 from lpdssrep.cli import main
+from lpdssrep.fitting.pipeline import lay_groundwork
 from lpdssrep.io.mesh_writer import write_mesh
+from lpdssrep.surface.labelmap import surface_from_mask
 from shapes import distance_to_tips, is_swept, motion, moved, numbered_like
 
 
@@ -28,6 +30,14 @@ def test_a_jaw_is_divided_into_inner_and_outer_not_left_and_right(jaw):
     points, top = jaw.stages.points, jaw.stages.top
     assert abs(top[points[:, 0] > 0].mean() - top[points[:, 0] < 0].mean()) < 0.05
     assert np.abs(jaw.skeleton.normals[..., 2]).max() < 0.2
+
+
+@pytest.mark.parametrize("make", [samples.jaw, lambda: surface_from_mask(*samples.caudate())], ids=["jaw", "caudate"])
+def test_the_division_hardly_depends_on_delta(make):
+    surface = make()
+    usual, *others = (lay_groundwork(surface, delta).division.top for delta in (0.5, 0.1, 0.2, 0.3, 0.9))
+    changed = np.mean(others != usual, axis=1)
+    assert np.minimum(changed, 1 - changed).max() < 0.04
 
 
 def test_an_embedded_fit_does_not_depend_on_pose(jaw):

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import ArpackNoConvergence, eigsh
@@ -24,6 +25,10 @@ EIGENVECTORS = 6
 DELTA_FACTORS = (1, 1.4, 1 / 1.4, 2, 1 / 2, 3)
 # In a top/bottom division, at least this share of the boundary lies across the thickness from the other part.
 LEAST_FACING = 0.7
+# Where two eigenvalues cross, the second eigenvector is a slanted division. A blend then faces better by this much.
+LEAST_GAIN = 0.05
+# A vector is opposite on opposite sides if its correlation across the thickness is below this.
+MOST_AGREEMENT = -0.3
 # Stray pieces up to this share of the boundary are noise along the crest, not a broken division.
 MOST_STRAY = 0.002
 
@@ -45,7 +50,7 @@ def cluster(neighbours: Any, normals: Array, sizes: Array, opposite: Array, delt
     best: tuple[float, Array, float] | None = None
     for tried, values in _proposals(dijkstra(neighbours, limit=REACH), normals, sizes, opposite, delta):
         joined = two_parts(values, neighbours, sizes)
-        facing = float(np.average((joined > 0) != (joined[opposite] > 0), weights=sizes))
+        facing = _facing(joined, sizes, opposite)
         if facing >= LEAST_FACING and sizes[joined != values].sum() <= MOST_STRAY * sizes.sum():
             return Clusters(joined, tried, sound=True)
         if best is None or facing > best[0]:
@@ -69,7 +74,7 @@ def two_parts(values: Array, adjacency: Any, sizes: Array) -> Array:
 def _proposals(
     distances: Array, normals: Array, sizes: Array, opposite: Array, delta: float
 ) -> Iterator[tuple[float, Array]]:
-    """Values of δ, each with a vector whose sign may be the division. The paper's own choice comes first."""
+    """Values of δ, each with a vector whose sign may be the division. In a near tie the paper's choice comes first."""
     rows, columns = np.nonzero(distances <= REACH)
     exponents = dot(normals[rows], normals[columns]) * distances[rows, columns]
     weights, count = sizes[rows] * sizes[columns], len(sizes)
@@ -81,20 +86,29 @@ def _proposals(
         normalised = csr_matrix((affinity * scale[rows] * scale[columns], columns, starts), shape=(count, count))
         start = np.random.default_rng(0).normal(size=count)
         try:
-            vectors = eigsh(normalised, EIGENVECTORS + 1, which="LA", v0=start, tol=1e-8, maxiter=300)[1]
+            smoothness, vectors = eigsh(normalised, EIGENVECTORS + 1, which="LA", v0=start, tol=1e-8, maxiter=300)
         except ArpackNoConvergence:
             continue
         vectors = vectors[:, -2::-1] * scale[:, None]
-        yield tried, vectors[:, 0]
-        yield tried, _most_facing_blend(vectors, sizes, opposite)
+        second, blend = vectors[:, 0], _smoothest_facing_blend(vectors, smoothness[-2::-1], sizes, opposite)
+        gain = _facing(blend, sizes, opposite) - _facing(second, sizes, opposite)
+        for values in (blend, second) if gain > LEAST_GAIN else (second, blend):
+            yield tried, values
 
 
-def _most_facing_blend(vectors: Array, sizes: Array, opposite: Array) -> Array:
-    """The mix of the next eigenvectors that is most nearly opposite on opposite sides.
+def _facing(values: Array, sizes: Array, opposite: Array) -> float:
+    """The share of the boundary that lies across the thickness from the other part."""
+    return float(np.average((values > 0) != (values[opposite] > 0), weights=sizes))
+
+
+def _smoothest_facing_blend(vectors: Array, smoothness: Array, sizes: Array, opposite: Array) -> Array:
+    """Of the mixes of the next eigenvectors that are opposite on opposite sides, the one that varies least.
 
     On a long or forked object the second eigenvector parts end from end, and top from bottom is spread over several.
+    A mix whose top changes sides halfway along is just as opposite, but it varies more.
     """
-    root = np.sqrt(sizes)[:, None]
-    basis = np.linalg.qr(vectors * root)[0] / root
-    agreement = (basis.T * sizes) @ basis[opposite]
-    return basis @ np.linalg.eigh(agreement + agreement.T)[1][:, 0]
+    weighted = vectors.T * sizes
+    across = weighted @ vectors[opposite]
+    agreement, mixes = eigh((across + across.T) / 2, weighted @ vectors)
+    facing = mixes[:, agreement <= max(MOST_AGREEMENT, agreement[0])]
+    return vectors @ facing @ eigh((facing.T * smoothness) @ facing, facing.T @ facing)[1][:, -1]

@@ -31,7 +31,7 @@ def grid_of(model: Model) -> Grid:
 
 
 def grid_words(grid: Grid) -> str:
-    return GRID_WORDS[grid[0]].format(*grid[1:])
+    return GRID_WORDS[grid[0]].format(*grid[1:]).replace(" 1 frames", " 1 frame").replace(" 1 steps", " 1 step")
 
 
 def tree_of(grid: Grid) -> Tree:
