@@ -15,6 +15,7 @@ from scipy.spatial import ConvexHull
 from threadpoolctl import threadpool_limits
 
 import lpdssrep
+from lpdssrep.io.images import read_image
 from lpdssrep.io.inputs import read_surface
 from lpdssrep.io.mesh_writer import write_mesh
 
@@ -86,9 +87,10 @@ def large_volume(folder, mask):
     volume = np.zeros((512, 512, 512), dtype=np.uint8)
     volume[tuple(slice(200, 200 + size) for size in mask.shape)] = mask
     path = write_label_map(folder / "large.nii.gz", volume)
-    reading = cpu_seconds(lambda: SimpleITK.ReadImage(str(path)))
+    itk, reading = cpu_seconds(lambda: SimpleITK.ReadImage(str(path))), cpu_seconds(lambda: read_image(path, ".nii.gz"))
     surface, whole = cpu_seconds(lambda: read_surface(path)), cpu_seconds(lambda: lpdssrep.fit(path))
     print(f"A small label in 512³ voxels: reading {reading:.2f} CPU s; to a surface {surface:.2f}; fitted {whole:.2f}")
+    print(f"  ITK alone, which holds the voxels twice, reads it in {itk:.2f} CPU s")
     return path
 
 

@@ -59,6 +59,23 @@ def test_nifti_from_another_writer_with_trailing_axes_lies_in_the_same_place(tmp
     assert is_the_object(read_surface(tmp_path / "a.nii.gz"))
 
 
+@pytest.mark.parametrize("suffix", [".nii", ".nii.gz"])
+@pytest.mark.parametrize(("kind", "order", "axes"), [("u1", "<", ()), ("i2", ">", (1,)), ("f4", "<", (1, 1))])
+def test_a_large_nifti_is_read_by_slabs_to_the_same_image(tmp_path, monkeypatch, suffix, kind, order, axes):
+    path, values = tmp_path / f"a{suffix}", np.pad(LABELS, ((0, 0), (0, 0), (9, 2))).astype(kind)
+    header = nibabel.Nifti1Header(endianness=order)
+    nibabel.save(nibabel.Nifti1Image(values.reshape(*values.shape, *axes), AFFINE, header, dtype=kind), path)
+    whole = read_image(path, suffix)
+    monkeypatch.setattr("lpdssrep.io.images.MOST_VOXELS_HELD_TWICE", 0)
+    slabs = read_image(path, suffix)
+    assert slabs.owner.GetNumberOfPixels() == 1
+    assert np.array_equal(slabs.layers, whole.layers)
+    assert np.array_equal(slabs.affine, whole.affine)
+    path.write_bytes(path.read_bytes()[:-20])
+    with pytest.raises(InputError, match="damaged"):
+        read_surface(path)
+
+
 def test_labels_stored_with_a_scale_factor_are_labels(tmp_path):
     nibabel.save(nibabel.Nifti1Image(LABELS.astype(float), AFFINE, dtype=np.int16), tmp_path / "a.nii")
     assert is_the_object(read_surface(tmp_path / "a.nii", label=17))

@@ -26,6 +26,8 @@ FREESURFER_SUFFIXES = (".mgz", ".mgh")
 DETACHED_SUFFIXES = (".nhdr", ".mhd")
 IMAGE_SUFFIXES = (*nifti.NIFTI_SUFFIXES, *NRRD_SUFFIXES, *META_SUFFIXES, *FREESURFER_SUFFIXES)
 LPS_TO_RAS = np.diag([-1.0, -1.0, 1.0, 1.0])
+# ITK holds a NIfTI file's voxels twice while it reads them. Of a larger image, it gives only the geometry.
+MOST_VOXELS_HELD_TWICE = 1 << 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +70,15 @@ def _read_with_itk(name: str, suffix: str) -> Image:
     _check_shape(size)
     check_image_size((*size[:3], layer_count) if layer_count > 1 else size[:3])
     header = {key: reader.GetMetaData(key) for key in reader.GetMetaDataKeys() if key.isascii()}
+    large = suffix in nifti.NIFTI_SUFFIXES and layer_count == 1 and math.prod(size) > MOST_VOXELS_HELD_TWICE
+    voxels = nifti.voxels_by_slabs(name) if large else None
+    if voxels is not None:
+        reader.SetExtractSize([1] * len(size))
     image = reader.Execute()
     if "complex" in image.GetPixelIDTypeAsString():
         raise InputError("It holds complex numbers, not labels. Give the segmentation.")
-    voxels = SimpleITK.GetArrayViewFromImage(image)
+    if voxels is None:
+        voxels = SimpleITK.GetArrayViewFromImage(image)
     if suffix in nifti.NIFTI_SUFFIXES:
         check_nifti(Path(name), int(float(header["vox_offset"])), math.prod(size) * int(header["bitpix"]) // 8, voxels)
     elif suffix in NRRD_SUFFIXES:

@@ -1,4 +1,4 @@
-"""What ITK passes over in a NIfTI file: its version, a namesake, and two geometries that disagree."""
+"""Where ITK falls short on a NIfTI file: its version, a namesake, a large image, and two geometries that disagree."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ QFAC_OFFSET = 76
 MILLIMETRES_BY_UNIT_CODE = {1: 1000.0, 3: 0.001}
 # Relative difference of voxel shapes. ITK reports the sform to six digits.
 SAME_SHAPE = 2e-3
+SLICES_IN_A_SLAB = 4
 UNPLACED = "The file does not say how its axes lie in the body, so left and right may be swapped."
 
 
@@ -30,6 +31,28 @@ def is_version_2(path: Path) -> bool:
 def has_namesake(path: Path) -> bool:
     """Asked for a.nii.gz, ITK takes the voxels from a.nii if that lies beside it."""
     return path.suffix == ".gz" and path.with_suffix("").exists()
+
+
+def voxels_by_slabs(name: str) -> Array | None:
+    """`voxels[k, j, i]`, read with little memory beyond their own. None unless they are plain unscaled numbers."""
+    try:
+        import nibabel
+
+        image: Any = nibabel.load(name, mmap=False, keep_file_open=True)
+        stored = image.dataobj
+        if (stored.slope, stored.inter) != (1, 0) or stored.dtype.kind not in "iuf":
+            return None
+        voxels = np.zeros(stored.shape[::-1], stored.dtype.newbyteorder("="))
+        for start in range(0, stored.shape[2], SLICES_IN_A_SLAB):
+            slices = slice(start, start + SLICES_IN_A_SLAB)
+            # Zeros that are never written take no memory.
+            if (slab := stored[:, :, slices]).any():
+                voxels.T[:, :, slices] = slab
+    except MemoryError:
+        raise
+    except Exception:  # Without nibabel, ITK reads the file. If it is damaged, ITK's way says how.
+        return None
+    return voxels
 
 
 def millimetres_per_unit(unit_code: Any) -> float:
