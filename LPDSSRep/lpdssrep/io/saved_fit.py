@@ -79,7 +79,7 @@ def _fit(document: Fields) -> Fit:
     if version > FORMAT_VERSION:
         raise NewerFitError(f"format {version:g}")
     if document.values.get("dimensions") == 2:
-        raise InputError("It is the fit of a 2D object, which has no sheet. Read it as plain JSON.")
+        raise InputError("It is the fit of a 2D object, which has no sheet. Open it with lpdssrep.load_2d.")
     document.text("coordinate_system", ["RAS"])
     settings = _settings(document.child("settings"))
     skeleton = _chosen_skeleton(document)
