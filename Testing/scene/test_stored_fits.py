@@ -41,6 +41,16 @@ def test_a_fit_is_out_of_date_once_its_segment_loses_a_voxel(logic, made):
             use()
 
 
+def test_deleting_an_edited_input_leaves_its_fit_out_of_date(scene, logic, made):
+    edited, untouched = logic.loadSample("hippocampus"), logic.loadSample("caudate")
+    fits = [store_for(node, made) for node in (edited, untouched)]
+    erase_a_voxel(edited)
+    assert [stored.isOutOfDate() for stored in fits] == [True, False]
+    scene.RemoveNode(edited)
+    scene.RemoveNode(untouched)
+    assert [stored.isOutOfDate() for stored in fits] == [True, False]
+
+
 def test_editing_another_segment_leaves_a_fit_up_to_date(scene, logic, made):
     node = addSegmentation(scene, "two", {"a": samples.hippocampus(), "b": samples.caudate()})
     fit = store_for(node, made, "a").fit
@@ -75,7 +85,8 @@ def test_an_edit_or_a_deletion_during_the_fit_is_noticed(scene, logic, made):
     scene.RemoveNode(node)
     with pytest.raises(InputError, match="deleted"):
         order.finish(made)
-    assert logic.fits() == [made]
+    with pytest.warns(FitWarning, match="edited or moved"):
+        assert logic.fits() == [made]
 
 
 def test_namesakes_get_names_of_their_own(logic, made):

@@ -10,7 +10,7 @@ from slicer.i18n import tr as _
 
 from lpdssrep import Fit, Fit2D, InputError
 
-from ..scene.store import FINGERPRINT, OUT_OF_DATE, StoredFit, inNameOrder, verdictOf
+from ..scene.store import OUT_OF_DATE, StoredFit, inNameOrder, verdictOf
 from .session import Session
 from .widgets import confirm, fillComboBox, plainToolTip, setBanner
 
@@ -18,8 +18,6 @@ from .widgets import confirm, fillComboBox, plainToolTip, setBanner
 class ReviewSection:
     def __init__(self, session: Session) -> None:
         self._session, self._ui = session, session.ui
-        # The fits found out of date, with their fingerprints. Reading every input at each refresh would be too slow.
-        self._stale: dict[StoredFit, str] = {}
         ui = session.ui
         session.connect(ui.fitComboBox, "activated(int)", lambda row: session.show(self._fits()[row]))
         session.onClick(ui.previousButton, lambda: self._step(-1))
@@ -33,13 +31,9 @@ class ReviewSection:
         stored, fit, preview = session.selection.current, session.fit, session.preview
         row = fits.index(stored) if stored in fits else -1
         outOfDate = stored is not None and stored.isOutOfDate()
-        self._stale = {
-            each: each.node.GetAttribute(FINGERPRINT)
-            for each in fits
-            if (outOfDate if each == stored else self._wasStale(each))
-        }
+        # Reading every input at each refresh would be too slow.
         items = [
-            (each.node.GetID(), f"[{_statusWord('stale' if each in self._stale else each.status)}] {each.name}")
+            (each.node.GetID(), f"[{_statusWord('stale' if each.wasOutOfDate else each.status)}] {each.name}")
             for each in fits
         ]
         fillComboBox(ui.fitComboBox, items, stored.node.GetID() if stored else "")
@@ -58,9 +52,6 @@ class ReviewSection:
         ui.measuresLabel.toolTip = plainToolTip(_details(preview or fit) if fit else "")
         if stored is not None:
             session.presenter.markOutOfDate(stored, outOfDate)
-
-    def _wasStale(self, stored: StoredFit) -> bool:
-        return stored in self._stale and self._stale[stored] == stored.node.GetAttribute(FINGERPRINT)
 
     def _fits(self) -> list[StoredFit]:
         return inNameOrder(self._session.store.all())

@@ -38,6 +38,7 @@ SEGMENT = "LPDSSRep.SegmentID"
 LABELS = "LPDSSRep.Labels"
 PART = "LPDSSRep.Part"
 FINGERPRINT = "LPDSSRep.Fingerprint"
+STALE = "LPDSSRep.OutOfDate"
 
 NODE_NAME_ENDING = " fit"
 OUT_OF_DATE = "The input has been edited or moved since this fit was made. Fit it again."
@@ -90,12 +91,19 @@ class StoredFit:
 
     def isOutOfDate(self) -> bool:
         """Whether the input's shape or place has changed since. This reads the input's voxels or points."""
-        subject = self.subject
-        try:
-            saved = self.node.GetAttribute(FINGERPRINT) or ""
-            return subject is not None and not sameFingerprint(saved, snapshotOf(subject).fingerprint())
-        except InputError:
-            return True
+        if (subject := self.subject) is not None:
+            try:
+                same = sameFingerprint(self.node.GetAttribute(FINGERPRINT) or "", snapshotOf(subject).fingerprint())
+            except InputError:
+                same = False
+            if same == self.wasOutOfDate:
+                self.node.SetAttribute(STALE, None if same else "1")
+        return self.wasOutOfDate
+
+    @property
+    def wasOutOfDate(self) -> bool:
+        """At the last look. This is quick, and still holds when the input has been deleted."""
+        return self.node.GetAttribute(STALE) is not None
 
     def holdsUsersWork(self) -> bool:
         """Whether replacing the fit would lose a review or a correction."""
@@ -170,6 +178,7 @@ class FitStore:
             node.SetAttribute(LABELS, ",".join(map(str, subject.labels or ())) or None)
             node.SetAttribute(PART, subject.part or None)
             node.SetAttribute(FINGERPRINT, fingerprint)
+            node.SetAttribute(STALE, None)
         StoredFit(node).write(fit if fit.name == name else replace(fit, name=name), detail=detail)
         if not stored:
             self._add(node, SUFFIX_2D if isinstance(fit, Fit2D) else SUFFIX)

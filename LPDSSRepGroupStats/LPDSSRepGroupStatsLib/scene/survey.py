@@ -103,7 +103,7 @@ def _ofFit(stored: StoredFit) -> State:
     if stored.isFlat:
         return State("unusable", "It is a 2D fit, and a study compares solids. Remove the row.")
     fit, subject = stored.fit, stored.subject
-    if subject is not None and not _isCurrent(stored, subject):
+    if stored.wasOutOfDate if subject is None else not _isCurrent(stored, subject):
         problem = "It has been edited or moved since its fit was made or reviewed. Fit it again in the LPDSSRep module."
         return State("fit out of date", problem, subject=subject)
     status = fit.review or ("corrected" if fit.corrected else FITTED)
