@@ -90,6 +90,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/fitting/planar/pipeline.py
   lpdssrep/fitting/planar/relaxed_cvs.py
   lpdssrep/fitting/planar/vertices.py
+  lpdssrep/fitting/protrusions.py
   lpdssrep/fitting/sections.py
   lpdssrep/fitting/sheet.py
   lpdssrep/fitting/solid.py

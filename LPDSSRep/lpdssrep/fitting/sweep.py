@@ -21,6 +21,7 @@ from .mid_surface import mid_surface
 from .planar.centre_curve import CURVE_POINTS, extended, to_outline
 from .planar.chords import chordal_structure
 from .planar.relaxed_cvs import RelaxedCVS, relax
+from .protrusions import HIGHEST_STIFF_DEGREE, discounting_protrusions
 from .sheet import irregularity
 from .solid import Solid
 
@@ -37,9 +38,10 @@ def sweep(solid: Solid, flattening: Flattening, settings: Settings, anchors: Arr
     coverage, grid = Coverage(solid), FlatGrid(flattening.data.sites)
     refined = settings.method == "refined"
     data = mid_surface(solid, flattening, grid) if refined else flattening.data
+    stiff_data = discounting_protrusions(solid, data) if refined else data
     flat_anchors = None if anchors is None else flattening.sites_of(anchors)
     if anchors is not None and flat_anchors is not None:
-        data = data.through(flat_anchors, anchors)
+        data, stiff_data = (each.through(flat_anchors, anchors) for each in (data, stiff_data))
     slicings = ("normal", "chordal") if settings.slicing == "both" else (settings.slicing,)
 
     def layouts_on(degree: int) -> list[Layout]:
@@ -54,7 +56,7 @@ def sweep(solid: Solid, flattening: Flattening, settings: Settings, anchors: Arr
     # The refined method lays all sheets' spines over one outline, so that the degrees don't move the vertices.
     shared = layouts_on(HIGHEST_DEGREE) if refined else []
     for degree in settings.sheet_degrees:
-        sheet = data.sheet(degree)
+        sheet = (stiff_data if degree <= HIGHEST_STIFF_DEGREE else data).sheet(degree)
         curved = irregularity(sheet, data.sites, solid.step_mm)
         layouts = [
             replace(
