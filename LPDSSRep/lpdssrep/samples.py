@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from .arrays import Array, dot, length
 from .files import PathLike
-from .fitting.crossings import crossings, inside_nodes
+from .fitting.crossings import crossings, winding_numbers
 from .io.mesh_writer import write_mesh
 from .io.tables import write_csv
 from .surface.surface import Surface, area_vectors, enclosed_volume
@@ -129,4 +129,4 @@ def _voxels(points: Array, spacing: float) -> tuple[Array, Array]:
     indices = (points - affine[:3, 3]) / spacing
     triangles = _sphere()[1][:, :: 1 if enclosed_volume(points, _sphere()[1]) > 0 else -1]
     shape = tuple(np.ceil(indices.max(axis=0)).astype(int) + 4)
-    return inside_nodes(crossings(indices, triangles, axis=2), shape).astype(np.uint8), affine
+    return (winding_numbers(crossings(indices, triangles, axis=2), shape) > 0).astype(np.uint8), affine

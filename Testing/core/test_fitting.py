@@ -260,6 +260,26 @@ def test_any_lumpy_object_gives_a_swept_fit_inside_it_or_a_message(seed):
     assert not message or message.count(".") >= 2
 
 
+def test_a_surface_that_passes_through_itself_is_flagged():
+    whole = samples.ellipsoid()
+    points = whole.points.copy()
+    points[:, 2] *= np.tanh((15 - points[:, 0]) / 2)
+    with pytest.warns(FitWarning, match="passes through itself"):
+        assert lpdssrep.fit((points, whole.triangles), degrees=(2, 2)).verdict.level == "check"
+
+
+def test_what_is_inside_out_or_enclosed_twice_is_measured():
+    outer, inner = samples.ellipsoid(), samples.ellipsoid((10, 4, 2))
+
+    def tangled(points, triangles):
+        joined = Surface(np.r_[outer.points, points], np.r_[outer.triangles, triangles + len(outer.points)])
+        return solid_of(joined).tangled
+
+    assert solid_of(outer).tangled == 0
+    assert tangled(inner.points, inner.triangles) == pytest.approx(1 / 8, rel=0.05)
+    assert tangled(inner.points + np.array([0, 0, 10]), inner.triangles[:, ::-1]) == pytest.approx(1 / 8, rel=0.05)
+
+
 def test_a_ball_is_refused():
     with pytest.raises(FitError, match="round as a ball"):
         lpdssrep.fit(samples.ellipsoid((10, 10, 10)))

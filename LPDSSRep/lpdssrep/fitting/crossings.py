@@ -43,11 +43,11 @@ def crossings(points: Array, triangles: Array, axis: int) -> Crossings:
     return Crossings(first[hit], second[hit], height, np.sign(total), triangle[hit])
 
 
-def inside_nodes(columns: Crossings, shape: tuple[int, ...]) -> Array:
-    """Which nodes of a grid are inside an outward-wound mesh, given its crossings along z."""
+def winding_numbers(columns: Crossings, shape: tuple[int, ...]) -> Array:
+    """How often an outward-wound mesh encloses each node of a grid, given its crossings along z."""
     winding = np.zeros(shape, dtype=np.int8)
     np.add.at(winding, (columns.first, columns.second, np.ceil(columns.height).astype(int)), -columns.sign.astype("i1"))
-    return winding.cumsum(axis=2, dtype=np.int8) > 0
+    return winding.cumsum(axis=2, dtype=np.int8)
 
 
 def _lines_spanned(coordinate: Array, corners: Array) -> tuple[Array, Array]:

@@ -22,6 +22,7 @@ BULKY_SECTION = 0.75
 # In mean thicknesses of the object.
 FARTHEST_UNCOVERED = 2.0
 MOST_HOLLOW = 0.01
+MOST_TANGLED = 0.001
 
 
 def refuse_ball(solid: Solid) -> None:
@@ -36,6 +37,11 @@ def refuse_ball(solid: Solid) -> None:
 def doubts(solid: Solid, boundary: Array, skeleton: Skeleton) -> list[str]:
     """Warnings about the best skeleton. It and the `boundary` points are in the solid's frame."""
     found = []
+    if solid.tangled > MOST_TANGLED:
+        found.append(
+            f"The surface passes through itself: {solid.tangled:.1%} of the volume is inside out or enclosed twice, "
+            "so volume and skeleton may be wrong. Repair the mesh, or fit the label map that it came from."
+        )
     if solid.hollow > MOST_HOLLOW:
         found.append(f"The object has hollows ({solid.hollow:.0%} of its volume). The skeleton treats them as solid.")
     if skeleton.spine_length < LEAST_ECCENTRICITY * skeleton.widths.max():

@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array, dot, length, transformed, unit
 from ..errors import FitError
 from ..surface.surface import Surface, area_vectors
-from .crossings import Crossings, crossings, inside_nodes
+from .crossings import Crossings, crossings, winding_numbers
 
 # The step gives about this many cells on the surface, and at least this many through the mean thickness.
 CELLS_ON_SURFACE = 4000
@@ -38,6 +38,7 @@ class Solid:
     radii : of the ellipsoid with the same second moments
     columns : where the grid's z lines cross the input surface
     hollow : the volume of the hollows that `field` counts as inside, as a share of the object's
+    tangled : the same of what the surface turns inside out or encloses twice, by passing through itself
     """
 
     field: Array
@@ -47,6 +48,7 @@ class Solid:
     area: float
     columns: Crossings
     hollow: float
+    tangled: float
 
     @property
     def step_mm(self) -> float:
@@ -102,10 +104,12 @@ def solid_of(surface: Surface) -> Solid:
     points = transformed(np.linalg.inv(to_world), surface.points)
     triangles = surface.triangles if np.linalg.det(axes) > 0 else surface.triangles[:, ::-1]
     lines = [crossings(points, triangles, axis) for axis in range(3)]
-    inside = inside_nodes(lines[2], tuple(2 * half))
+    winding = winding_numbers(lines[2], tuple(2 * half))
+    inside = winding > 0
+    tangled = np.count_nonzero(winding != inside) / max(inside.sum(), 1)
     filled = _without_hollows(inside)
     field, hollow = _signed_distance(filled, lines, points, triangles), filled.sum() / max(inside.sum(), 1) - 1
-    return Solid(field, to_world, radii / step, volume / step**3, area / step**2, lines[2], hollow)
+    return Solid(field, to_world, radii / step, volume / step**3, area / step**2, lines[2], hollow, tangled)
 
 
 def _own_frame(surface: Surface) -> tuple[Array, Array, Array]:
