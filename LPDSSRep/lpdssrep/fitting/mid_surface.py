@@ -44,7 +44,7 @@ def mid_surface(solid: Solid, flattening: Flattening, grid: FlatGrid) -> SheetDa
         if inside.sum() < FEWEST_SITES:
             break
         points, normals = points[inside], unit(cross(du[inside], dv[inside]))
-        up, down = solid.reach(np.r_[points, points], np.r_[normals, -normals]).reshape(2, -1)
+        up, down = solid.reach_both_ways(points, normals)
         shift = (up - down) / 2
         middles = points + shift[:, None] * normals
         weights = np.minimum(depth[inside], 1) / np.hypot(1, shift / (TYPICAL_SHIFT * solid.thickness))

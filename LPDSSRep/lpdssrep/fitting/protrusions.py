@@ -9,7 +9,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from numpy.polynomial.legendre import legvander2d
 
 from ..model.settings import HIGHEST_DEGREE
 from .sheet import SheetData
@@ -24,12 +23,8 @@ UNUSUAL_THICKNESS = 0.15
 def discounting_protrusions(solid: Solid, data: SheetData) -> SheetData:
     """The same data, with less weight where the thickness leaves its smooth trend."""
     sheet = data.sheet(HIGHEST_DEGREE)
-    points, normals = sheet.at(data.sites), sheet.normals(data.sites)
-    thickness = solid.reach(np.r_[points, points], np.r_[normals, -normals]).reshape(2, -1).sum(axis=0)
-    exponents = np.arange(HIGHEST_STIFF_DEGREE + 1)
-    x, y = ((data.sites - sheet.centre) / sheet.half).T
-    basis = legvander2d(x, y, [HIGHEST_STIFF_DEGREE] * 2)
-    basis = basis[:, (exponents[:, None] + exponents).ravel() <= HIGHEST_STIFF_DEGREE]
+    thickness = solid.reach_both_ways(sheet.at(data.sites), sheet.normals(data.sites)).sum(axis=0)
+    basis = sheet.basis(data.sites, HIGHEST_STIFF_DEGREE).T
     inside, trust = thickness > 0, np.ones(len(thickness))
     for _ in range(PASSES):
         weighted = basis.T * (data.weights * trust * inside)

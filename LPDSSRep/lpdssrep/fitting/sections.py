@@ -56,7 +56,7 @@ def cut(solid: Solid, sheet: Sheet, sites: Array, planes: Array, vein_frames: in
 def with_spokes(solid: Solid, curves: Array, normals: Array, up: Array) -> Sections:
     """Cast twin spokes along and against the unit directions `up`."""
     tails = curves[:, 1:-1]
-    reach = solid.reach(np.r_[tails, tails].reshape(-1, 3), np.r_[up, -up].reshape(-1, 3))
+    reach = solid.reach_both_ways(tails.reshape(-1, 3), up.reshape(-1, 3))
     reach = np.maximum(reach, SHORTEST).reshape(2, *up.shape[:2], 1)
     return Sections(curves, normals, tails + reach[0] * up, tails - reach[1] * up)
 

@@ -46,6 +46,10 @@ class Sheet:
         mean = (uu * dot(dv, dv) - 2 * uv * dot(du, dv) + vv * dot(du, du)) / (2 * area**2)
         return np.sqrt(np.maximum(mean**2, mean**2 - (uu * vv - uv**2) / area**2))
 
+    def basis(self, sites: Array, degree: int) -> Array:
+        """(terms, n): the monomials up to this degree at the sites (..., 2), in the sheet's scaled coordinates."""
+        return _basis((sites.reshape(-1, 2) - self.centre) / self.half, degree)
+
     @cached_property
     def _stack(self) -> Array:
         """(terms, 18): coefficients of the sheet and of its u, v, uu, uv and vv derivatives."""
@@ -62,7 +66,7 @@ class Sheet:
         return np.concatenate([self.coefficients, u, v, along_u(u), along_v(u), along_v(v)], axis=2)[_terms(size - 1)]
 
     def _derivatives(self, sites: Array, stack: Array) -> list[Array]:
-        basis = _basis((sites.reshape(-1, 2) - self.centre) / self.half, len(self.coefficients) - 1)
+        basis = self.basis(sites, len(self.coefficients) - 1)
         values = (basis.T @ stack).reshape(*sites.shape[:-1], -1)
         return [values[..., i : i + 3] for i in range(0, stack.shape[1], 3)]
 

@@ -84,6 +84,10 @@ class Solid:
             far, outside = np.where(within, far, guess), np.where(within, outside, value)
         return np.where(started, near + (far - near) * inside / (inside - outside), 0)
 
+    def reach_both_ways(self, origins: Array, directions: Array) -> Array:
+        """(2, n): the reach along the directions, and against them."""
+        return self.reach(np.r_[origins, origins], np.r_[directions, -directions]).reshape(2, -1)
+
 
 def solid_of(surface: Surface) -> Solid:
     if not np.isfinite(surface.points).all() or not (volume := surface.volume) > 0:

@@ -38,7 +38,8 @@ def sweep(solid: Solid, flattening: Flattening, settings: Settings, anchors: Arr
     coverage, grid = Coverage(solid), FlatGrid(flattening.data.sites)
     refined = settings.method == "refined"
     data = mid_surface(solid, flattening, grid) if refined else flattening.data
-    stiff_data = discounting_protrusions(solid, data) if refined else data
+    any_stiff = min(settings.sheet_degrees) <= HIGHEST_STIFF_DEGREE
+    stiff_data = discounting_protrusions(solid, data) if refined and any_stiff else data
     flat_anchors = None if anchors is None else flattening.sites_of(anchors)
     if anchors is not None and flat_anchors is not None:
         data, stiff_data = (each.through(flat_anchors, anchors) for each in (data, stiff_data))
