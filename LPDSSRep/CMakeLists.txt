@@ -52,6 +52,15 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/__main__.py
   lpdssrep/api.py
   lpdssrep/arrays.py
+  lpdssrep/batch/__init__.py
+  lpdssrep/batch/cluster.py
+  lpdssrep/batch/names.py
+  lpdssrep/batch/processes.py
+  lpdssrep/batch/reuse.py
+  lpdssrep/batch/run.py
+  lpdssrep/batch/table.py
+  lpdssrep/batch/task.py
+  lpdssrep/batch/worker.py
   lpdssrep/cli/__init__.py
   lpdssrep/cli/console.py
   lpdssrep/cli/experiments.py
@@ -62,24 +71,33 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/cli/program.py
   lpdssrep/cli/split.py
   lpdssrep/cli/study.py
+  lpdssrep/cohort/__init__.py
+  lpdssrep/cohort/covariates.py
+  lpdssrep/cohort/layout.py
+  lpdssrep/cohort/members.py
+  lpdssrep/cohort/table.py
+  lpdssrep/correspondence/__init__.py
+  lpdssrep/correspondence/degrees.py
+  lpdssrep/correspondence/orientation.py
   lpdssrep/errors.py
+  lpdssrep/experiments/__init__.py
+  lpdssrep/experiments/page.py
+  lpdssrep/experiments/pictures.py
   lpdssrep/files.py
   lpdssrep/fitting/__init__.py
-  lpdssrep/fitting/candidates.py
-  lpdssrep/fitting/coverage.py
-  lpdssrep/fitting/crossings.py
-  lpdssrep/fitting/curvature_condition.py
-  lpdssrep/fitting/cvs.py
-  lpdssrep/fitting/division.py
-  lpdssrep/fitting/evening.py
-  lpdssrep/fitting/flat_sheet.py
-  lpdssrep/fitting/flattening.py
-  lpdssrep/fitting/loops.py
+  lpdssrep/fitting/central/__init__.py
+  lpdssrep/fitting/central/cvs.py
+  lpdssrep/fitting/central/division.py
+  lpdssrep/fitting/central/patches.py
+  lpdssrep/fitting/geometry/__init__.py
+  lpdssrep/fitting/geometry/crossings.py
+  lpdssrep/fitting/geometry/loops.py
+  lpdssrep/fitting/geometry/solid.py
+  lpdssrep/fitting/geometry/spectral.py
+  lpdssrep/fitting/geometry/voronoi.py
   lpdssrep/fitting/mandible.py
-  lpdssrep/fitting/mid_surface.py
   lpdssrep/fitting/numbering.py
   lpdssrep/fitting/object_class.py
-  lpdssrep/fitting/patches.py
   lpdssrep/fitting/pipeline.py
   lpdssrep/fitting/planar/__init__.py
   lpdssrep/fitting/planar/centre_curve.py
@@ -90,38 +108,50 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/fitting/planar/pipeline.py
   lpdssrep/fitting/planar/relaxed_cvs.py
   lpdssrep/fitting/planar/vertices.py
-  lpdssrep/fitting/protrusions.py
-  lpdssrep/fitting/sections.py
-  lpdssrep/fitting/sheet.py
-  lpdssrep/fitting/solid.py
-  lpdssrep/fitting/spectral.py
-  lpdssrep/fitting/spine.py
-  lpdssrep/fitting/sweep.py
-  lpdssrep/fitting/voronoi.py
+  lpdssrep/fitting/sheet/__init__.py
+  lpdssrep/fitting/sheet/flat_sheet.py
+  lpdssrep/fitting/sheet/flattening.py
+  lpdssrep/fitting/sheet/mid_surface.py
+  lpdssrep/fitting/sheet/polynomial.py
+  lpdssrep/fitting/sheet/protrusions.py
+  lpdssrep/fitting/slicing/__init__.py
+  lpdssrep/fitting/slicing/curvature_condition.py
+  lpdssrep/fitting/slicing/evening.py
+  lpdssrep/fitting/slicing/sections.py
+  lpdssrep/fitting/slicing/spine.py
+  lpdssrep/fitting/sweep/__init__.py
+  lpdssrep/fitting/sweep/candidates.py
+  lpdssrep/fitting/sweep/coverage.py
+  lpdssrep/fitting/sweep/search.py
   lpdssrep/io/__init__.py
-  lpdssrep/io/checksums.py
-  lpdssrep/io/encodings.py
-  lpdssrep/io/export.py
-  lpdssrep/io/feature_table.py
-  lpdssrep/io/images.py
+  lpdssrep/io/exports/__init__.py
+  lpdssrep/io/exports/feature_table.py
+  lpdssrep/io/exports/kinds.py
+  lpdssrep/io/exports/salt.py
+  lpdssrep/io/exports/srep_writer.py
+  lpdssrep/io/images/__init__.py
+  lpdssrep/io/images/checksums.py
+  lpdssrep/io/images/nifti.py
+  lpdssrep/io/images/reader.py
+  lpdssrep/io/images/segments.py
   lpdssrep/io/inputs.py
-  lpdssrep/io/json_fields.py
-  lpdssrep/io/mesh_headers.py
-  lpdssrep/io/mesh_writer.py
-  lpdssrep/io/meshes.py
+  lpdssrep/io/meshes/__init__.py
+  lpdssrep/io/meshes/headers.py
+  lpdssrep/io/meshes/ply_layout.py
+  lpdssrep/io/meshes/reader.py
+  lpdssrep/io/meshes/writer.py
   lpdssrep/io/names.py
-  lpdssrep/io/nifti.py
-  lpdssrep/io/numbers.py
-  lpdssrep/io/planar.py
-  lpdssrep/io/ply_layout.py
   lpdssrep/io/reading.py
-  lpdssrep/io/salt.py
-  lpdssrep/io/saved_fit.py
-  lpdssrep/io/segments.py
-  lpdssrep/io/srep_reader.py
-  lpdssrep/io/srep_writer.py
-  lpdssrep/io/table_reader.py
-  lpdssrep/io/tables.py
+  lpdssrep/io/skeletons/__init__.py
+  lpdssrep/io/skeletons/json_fields.py
+  lpdssrep/io/skeletons/planar.py
+  lpdssrep/io/skeletons/saved_fit.py
+  lpdssrep/io/skeletons/srep_reader.py
+  lpdssrep/io/tables/__init__.py
+  lpdssrep/io/tables/encodings.py
+  lpdssrep/io/tables/numbers.py
+  lpdssrep/io/tables/reader.py
+  lpdssrep/io/tables/writer.py
   lpdssrep/model/__init__.py
   lpdssrep/model/boundary.py
   lpdssrep/model/document.py
@@ -129,6 +159,8 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/model/fit.py
   lpdssrep/model/fit_2d.py
   lpdssrep/model/goodness.py
+  lpdssrep/model/kinds.py
+  lpdssrep/model/record.py
   lpdssrep/model/settings.py
   lpdssrep/model/skeleton.py
   lpdssrep/model/srep.py
@@ -136,6 +168,22 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/model/stages.py
   lpdssrep/model/tree.py
   lpdssrep/model/verdict.py
+  lpdssrep/report/__init__.py
+  lpdssrep/report/archive.py
+  lpdssrep/report/figures/__init__.py
+  lpdssrep/report/figures/canvas.py
+  lpdssrep/report/figures/maps.py
+  lpdssrep/report/figures/plots.py
+  lpdssrep/report/figures/thumbnails.py
+  lpdssrep/report/figures/views.py
+  lpdssrep/report/folder.py
+  lpdssrep/report/html/__init__.py
+  lpdssrep/report/html/page.py
+  lpdssrep/report/tables.py
+  lpdssrep/report/words/__init__.py
+  lpdssrep/report/words/answer.py
+  lpdssrep/report/words/methods.py
+  lpdssrep/report/words/neighbours.py
   lpdssrep/samples.py
   lpdssrep/stats/__init__.py
   lpdssrep/stats/catalogue.py
@@ -155,47 +203,21 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/stats/partial.py
   lpdssrep/stats/sample.py
   lpdssrep/stats/spheres.py
+  lpdssrep/studies/__init__.py
+  lpdssrep/studies/compare.py
+  lpdssrep/studies/result.py
+  lpdssrep/studies/running.py
   lpdssrep/study/__init__.py
-  lpdssrep/study/archive.py
-  lpdssrep/study/batch.py
-  lpdssrep/study/batch_cluster.py
-  lpdssrep/study/batch_names.py
-  lpdssrep/study/batch_processes.py
-  lpdssrep/study/batch_reuse.py
-  lpdssrep/study/batch_table.py
-  lpdssrep/study/batch_task.py
-  lpdssrep/study/batch_worker.py
-  lpdssrep/study/cohort.py
-  lpdssrep/study/cohort_layout.py
-  lpdssrep/study/compare.py
-  lpdssrep/study/covariates.py
-  lpdssrep/study/degrees.py
+  lpdssrep/study/checks.py
   lpdssrep/study/entries.py
-  lpdssrep/study/experiments/__init__.py
-  lpdssrep/study/experiments/page.py
-  lpdssrep/study/experiments/pictures.py
   lpdssrep/study/fitting_stage.py
-  lpdssrep/study/folder.py
-  lpdssrep/study/members.py
-  lpdssrep/study/methods_paragraph.py
-  lpdssrep/study/models.py
   lpdssrep/study/numbering_stage.py
   lpdssrep/study/options.py
-  lpdssrep/study/orientation.py
+  lpdssrep/study/places.py
   lpdssrep/study/provenance.py
   lpdssrep/study/quality.py
-  lpdssrep/study/regions.py
-  lpdssrep/study/report/__init__.py
-  lpdssrep/study/report/canvas.py
-  lpdssrep/study/report/maps.py
-  lpdssrep/study/report/page.py
-  lpdssrep/study/report/plots.py
-  lpdssrep/study/report/thumbnails.py
-  lpdssrep/study/report/views.py
   lpdssrep/study/result.py
   lpdssrep/study/run.py
-  lpdssrep/study/tables.py
-  lpdssrep/study/wording.py
   lpdssrep/surface/__init__.py
   lpdssrep/surface/cleanup.py
   lpdssrep/surface/handles.py
@@ -211,6 +233,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/surface/topology.py
   lpdssrep/surface/voxels.py
   lpdssrep/version.py
+  lpdssrep/words.py
   )
 
 set(MODULE_PYTHON_RESOURCES
@@ -223,10 +246,10 @@ set(MODULE_PYTHON_RESOURCES
   Resources/Icons/LPDSSRepSampleJaw.png
   Resources/Icons/LPDSSRepSampleTwistedSlab.png
   Resources/UI/LPDSSRep.ui
+  lpdssrep/experiments/experiments.html.j2
   lpdssrep/py.typed
-  lpdssrep/study/experiments/experiments.html.j2
-  lpdssrep/study/report/report.css
-  lpdssrep/study/report/report.html.j2
+  lpdssrep/report/html/report.css
+  lpdssrep/report/html/report.html.j2
   )
 
 slicerMacroBuildScriptedModule(

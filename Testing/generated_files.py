@@ -8,8 +8,9 @@ from scipy.spatial import ConvexHull, cKDTree
 
 from closed_forms import ellipsoid_skeleton
 from lpdssrep.arrays import cross, dot, transformed
-from lpdssrep.model.fit import Candidate, Fit
+from lpdssrep.model.fit import Fit
 from lpdssrep.model.goodness import goodness_of
+from lpdssrep.model.record import Candidate
 from lpdssrep.model.stages import Stages
 from lpdssrep.surface.topology import edges_of
 

@@ -11,7 +11,7 @@ import slicer
 from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings
 from lpdssrep.api import settings_with
 from lpdssrep.files import PathLike
-from lpdssrep.model.stages import Stages
+from lpdssrep.model import Stages
 
 from .jobs.tasks import divideObject, exportFits, fitObject
 from .scene.exports import exportable

@@ -71,8 +71,8 @@ def _loadGenerated(name: str) -> Any:
 def _loadDonorBrain() -> Any:
     import SampleData
 
-    from lpdssrep.io.images import read_image
-    from lpdssrep.surface.labels import select_label
+    from lpdssrep.io import read_image
+    from lpdssrep.surface import select_label
 
     from .scene.samples import addSegmentation, setImageGrid
 

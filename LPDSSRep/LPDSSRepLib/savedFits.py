@@ -8,8 +8,8 @@ from typing import Any
 
 from lpdssrep import load, load_2d
 from lpdssrep.files import write_text
-from lpdssrep.io.names import bare_name
-from lpdssrep.model.fit_2d import SUFFIX_2D
+from lpdssrep.io import bare_name
+from lpdssrep.model import SUFFIX_2D
 
 from .scene.presenter import Presenter
 from .scene.store import OUT_OF_DATE, FitStore, StoredFit

@@ -5,19 +5,18 @@ The names in `__all__` are the public interface, and keep working in later relea
 
 from . import samples
 from .api import fit, fit_2d, split_mandible
+from .cohort.members import Member
 from .errors import FitError, FitWarning, InputError, LPDSSRepError
-from .io.export import export
-from .io.planar import load_2d
-from .io.saved_fit import load
+from .io.exports.kinds import export
+from .io.skeletons.planar import load_2d
+from .io.skeletons.saved_fit import load
 from .model.fit import Fit
 from .model.fit_2d import Fit2D
 from .model.settings import Settings
-from .study.archive import open_study
-from .study.compare import compare
-from .study.members import Member
+from .studies.compare import compare
+from .studies.result import StudyResult, open_study
+from .studies.running import run_study
 from .study.options import StudyOptions
-from .study.result import StudyResult
-from .study.run import run_study
 from .version import __version__
 
 __all__ = [

@@ -18,8 +18,8 @@ from .fitting.pipeline import Progress, fit_surface
 from .fitting.planar.contour import Contour, contour_from_points, contour_from_slice
 from .fitting.planar.pipeline import fit_contour
 from .io.inputs import read_surface, subject_names
-from .io.planar import CONTOUR_SUFFIXES, read_contour, read_slice
 from .io.reading import reading
+from .io.skeletons.planar import CONTOUR_SUFFIXES, read_contour, read_slice
 from .model.fit import Fit
 from .model.fit_2d import Fit2D
 from .model.settings import Settings

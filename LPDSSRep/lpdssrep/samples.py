@@ -12,9 +12,9 @@ from scipy.spatial.transform import Rotation
 
 from .arrays import Array, dot, length
 from .files import PathLike
-from .fitting.crossings import crossings, winding_numbers
-from .io.mesh_writer import write_mesh
-from .io.tables import write_csv
+from .fitting.geometry.crossings import crossings, winding_numbers
+from .io.meshes.writer import write_mesh
+from .io.tables.writer import write_csv
 from .surface.surface import Surface, area_vectors, enclosed_volume
 
 __all__ = ["bent_arm", "caudate", "ellipsoid", "hippocampus", "jaw", "protrusion_study", "twisted_slab", "write_study"]

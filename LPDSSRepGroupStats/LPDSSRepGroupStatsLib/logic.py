@@ -12,7 +12,7 @@ from typing import Any
 import slicer
 
 from lpdssrep import FitWarning, InputError, StudyOptions, StudyResult
-from lpdssrep.surface.labels import Label, label_values
+from lpdssrep.surface import Label, label_values
 
 from .jobs.packing import pack
 from .jobs.tasks import study

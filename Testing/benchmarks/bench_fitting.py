@@ -15,9 +15,9 @@ from scipy.spatial import ConvexHull
 from threadpoolctl import threadpool_limits
 
 import lpdssrep
-from lpdssrep.io.images import read_image
+from lpdssrep.io.images.reader import read_image
 from lpdssrep.io.inputs import read_surface
-from lpdssrep.io.mesh_writer import write_mesh
+from lpdssrep.io.meshes.writer import write_mesh
 
 REPEATS = 5
 SUBJECTS = 130

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 import lpdssrep
 from lpdssrep.arrays import length, transformed
-from lpdssrep.io.images import read_image
+from lpdssrep.io.images.reader import read_image
 
 STUDIES = 60
 # What a study of these hippocampi chooses for its cohort.
@@ -23,7 +23,7 @@ POSTERIOR = 2
 VARIANTS = {
     "default": nullcontext(),
     "with protrusions at full weight": patch(
-        "lpdssrep.fitting.sweep.discounting_protrusions", lambda solid, data: data
+        "lpdssrep.fitting.sweep.search.discounting_protrusions", lambda solid, data: data
     ),
 }
 

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 import lpdssrep
 from lpdssrep.arrays import length, transformed
 from lpdssrep.fitting.planar.relaxed_cvs import relax
-from lpdssrep.io.images import read_image
+from lpdssrep.io.images.reader import read_image
 from lpdssrep.io.inputs import read_surface
 
 SUBJECTS = 40
@@ -23,11 +23,11 @@ FITTING = "lpdssrep.fitting"
 VARIANTS = {
     "refined": nullcontext(),
     "with the paper's vertices and curve": patch(
-        f"{FITTING}.sweep.relax", lambda outline, degrees, method, *rest: relax(outline, degrees, "paper", *rest)
+        f"{FITTING}.sweep.search.relax", lambda outline, degrees, method, *rest: relax(outline, degrees, "paper", *rest)
     ),
-    "with the sheet left on the CVS": patch(f"{FITTING}.sweep.mid_surface", lambda solid, flat, grid: flat.data),
+    "with the sheet left on the CVS": patch(f"{FITTING}.sweep.search.mid_surface", lambda solid, flat, grid: flat.data),
     "with each degree's own vertices": patch(f"{FITTING}.planar.centre_curve.Midline.pinned", lambda self: self),
-    "without evening": patch(f"{FITTING}.candidates.evened", lambda solid, skeleton: skeleton),
+    "without evening": patch(f"{FITTING}.sweep.candidates.evened", lambda solid, skeleton: skeleton),
     "plain": nullcontext(),
 }
 

@@ -8,12 +8,12 @@ import pytest
 
 import lpdssrep
 from generated_files import ellipsoid_fit, ellipsoid_mask, ellipsoid_mesh, write_image
+from lpdssrep.batch import reuse as batch_reuse
+from lpdssrep.batch.names import names_in_folder
+from lpdssrep.batch.reuse import KEPT_WARNING, fingerprint_of, reusable_fit
+from lpdssrep.batch.run import Outcome, Task, fit_many, saved_path, write_fits_csv
 from lpdssrep.errors import InputError
 from lpdssrep.model.settings import Settings
-from lpdssrep.study import batch_reuse
-from lpdssrep.study.batch import Outcome, Task, fit_many, saved_path, write_fits_csv
-from lpdssrep.study.batch_names import names_in_folder
-from lpdssrep.study.batch_reuse import KEPT_WARNING, fingerprint_of, reusable_fit
 from lpdssrep.surface.surface import Surface
 
 QUICK = Settings(degrees=(2, 2), sections=7, vein_frames=1)

@@ -8,9 +8,9 @@ from functools import partial
 import pytest
 import threadpoolctl
 
+from lpdssrep.batch import processes as batch_processes
+from lpdssrep.batch.processes import Workers
 from lpdssrep.errors import LPDSSRepError
-from lpdssrep.study import batch_processes
-from lpdssrep.study.batch_processes import Workers
 
 # Seconds that no healthy step comes near.
 PATIENCE = 120
@@ -56,7 +56,7 @@ def test_a_script_without_a_main_guard_runs_once_and_its_busy_worker_dies_with_i
         job = f"import socket, time; line = socket.create_connection({server.getsockname()}); time.sleep(1000)"
         (tmp_path / "script.py").write_text(
             "from functools import partial\n"
-            "from lpdssrep.study.batch_processes import Workers\n"
+            "from lpdssrep.batch.processes import Workers\n"
             "print('started', flush=True)\n"
             f"Workers().call(partial(exec, {job!r}, {{}}), 1000)\n"
         )

@@ -7,10 +7,10 @@ from contextlib import ExitStack
 import pytest
 
 from generated_files import ellipsoid_mask
+from lpdssrep.batch import cluster as batch_cluster
+from lpdssrep.batch.run import Task, fit_many, saved_path
 from lpdssrep.errors import InputError
 from lpdssrep.model.settings import Settings
-from lpdssrep.study import batch_cluster
-from lpdssrep.study.batch import Task, fit_many, saved_path
 
 distributed = pytest.importorskip("distributed")
 

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lpdssrep.cohort.table import Subject, read_cohort
 from lpdssrep.errors import InputError
-from lpdssrep.io import table_reader
-from lpdssrep.io.tables import write_csv
-from lpdssrep.study.cohort import Subject, read_cohort
+from lpdssrep.io.tables import reader as table_reader
+from lpdssrep.io.tables.writer import write_csv
 
 PLAIN = "id,path,group,side,age\n007,scans/Müller 1.nii.gz,control,left,61.5\n010,scans/b.vtk,patient,right,70\n"
 SEMICOLONS = PLAIN.replace(",", ";").replace("61.5", "61,5")

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from lpdssrep.io.tables import write_csv
+from lpdssrep.io.tables.writer import write_csv
 
 
 def written(path, *cells):

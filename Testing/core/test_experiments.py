@@ -1,6 +1,6 @@
 import lpdssrep
 from lpdssrep.cli import main
-from lpdssrep.io.mesh_writer import write_mesh
+from lpdssrep.io.meshes.writer import write_mesh
 from lpdssrep.surface.labelmap import surface_from_mask
 
 

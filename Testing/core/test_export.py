@@ -11,12 +11,12 @@ from closed_forms import ellipsoid_skeleton
 from generated_files import ellipsoid_fit, farthest_apart
 from lpdssrep.arrays import cross, length
 from lpdssrep.errors import InputError
-from lpdssrep.io.export import KINDS, SKELETON_PARTS, export, export_cohort
+from lpdssrep.io.exports.kinds import KINDS, SKELETON_PARTS, export, export_cohort
+from lpdssrep.io.exports.srep_writer import write_srep
 from lpdssrep.io.inputs import read_surface
-from lpdssrep.io.mesh_writer import write_mesh
-from lpdssrep.io.meshes import read_mesh
-from lpdssrep.io.srep_reader import read_srep
-from lpdssrep.io.srep_writer import write_srep
+from lpdssrep.io.meshes.reader import read_mesh
+from lpdssrep.io.meshes.writer import write_mesh
+from lpdssrep.io.skeletons.srep_reader import read_srep
 from lpdssrep.model.boundary import implied_boundary
 from lpdssrep.model.features import MIRROR
 

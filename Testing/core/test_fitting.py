@@ -10,12 +10,12 @@ import lpdssrep
 from closed_forms import ellipsoid_skeleton
 from lpdssrep import FitError, FitWarning, InputError, samples
 from lpdssrep.arrays import length, transformed
-from lpdssrep.fitting.coverage import Coverage
-from lpdssrep.fitting.curvature_condition import crossing_spokes, relaxed_spokes
-from lpdssrep.fitting.loops import evenly_spaced
+from lpdssrep.fitting.geometry.loops import evenly_spaced
+from lpdssrep.fitting.geometry.solid import solid_of
 from lpdssrep.fitting.pipeline import lay_groundwork
-from lpdssrep.fitting.solid import solid_of
-from lpdssrep.fitting.sweep import NEAR_TIE
+from lpdssrep.fitting.slicing.curvature_condition import crossing_spokes, relaxed_spokes
+from lpdssrep.fitting.sweep.coverage import Coverage
+from lpdssrep.fitting.sweep.search import NEAR_TIE
 from lpdssrep.io.inputs import read_surface
 from lpdssrep.model.features import features_of
 from lpdssrep.surface.labelmap import surface_from_mask

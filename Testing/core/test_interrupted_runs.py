@@ -7,7 +7,7 @@ import sys
 import lpdssrep
 from generated_files import RADII, ellipsoid_mesh
 from lpdssrep.cli import main
-from lpdssrep.io.mesh_writer import write_mesh
+from lpdssrep.io.meshes.writer import write_mesh
 
 QUICK = ["--degrees=2,2", "--sections=5", "--vein-frames=1", "--jobs=1"]
 

@@ -8,7 +8,7 @@ from lpdssrep import FitError, FitWarning, samples
 from lpdssrep.arrays import length
 from lpdssrep.cli import main
 from lpdssrep.fitting.pipeline import lay_groundwork
-from lpdssrep.io.mesh_writer import write_mesh
+from lpdssrep.io.meshes.writer import write_mesh
 from lpdssrep.surface.labelmap import surface_from_mask
 from shapes import distance_to_tips, is_swept, motion, moved, numbered_like
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from cohorts import motion, skeleton
+from lpdssrep.correspondence.orientation import MIRRORS, flips_of, orient
 from lpdssrep.model.features import MIRROR
-from lpdssrep.study.orientation import MIRRORS, flips_of, orient
 
 COUNT = 24
 

@@ -4,9 +4,9 @@ import pytest
 import lpdssrep
 from lpdssrep import samples
 from lpdssrep.arrays import length, transformed
-from lpdssrep.fitting.protrusions import discounting_protrusions
-from lpdssrep.fitting.sheet import SheetData
-from lpdssrep.fitting.solid import solid_of
+from lpdssrep.fitting.geometry.solid import solid_of
+from lpdssrep.fitting.sheet.polynomial import SheetData
+from lpdssrep.fitting.sheet.protrusions import discounting_protrusions
 from lpdssrep.surface.surface import Surface
 
 SPOT = np.array([5, 0, 4])
@@ -47,7 +47,7 @@ def test_a_protrusion_lifts_a_stiff_sheet_less_and_a_supple_one_as_before(monkey
         return [np.abs(fit.skeleton.sheet[..., 2]).mean() for fit in fits]
 
     stiff, supple = lifts()
-    monkeypatch.setattr("lpdssrep.fitting.sweep.discounting_protrusions", lambda solid, data: data)
+    monkeypatch.setattr("lpdssrep.fitting.sweep.search.discounting_protrusions", lambda solid, data: data)
     stiff_at_full_weight, supple_at_full_weight = lifts()
     assert stiff < 0.9 * stiff_at_full_weight
     assert supple == supple_at_full_weight

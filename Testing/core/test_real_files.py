@@ -4,8 +4,8 @@ import pytest
 import lpdssrep
 from generated_files import is_closed_outward
 from lpdssrep.arrays import length
+from lpdssrep.cohort.table import read_cohort
 from lpdssrep.io.inputs import read_surface
-from lpdssrep.study.cohort import read_cohort
 
 
 def test_the_ten_files_of_one_hippocampus_give_one_fit(real_data):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from generated_files import ellipsoid_fit
 from lpdssrep.errors import InputError
-from lpdssrep.io.saved_fit import NewerFitError, load, loads, stages_from
+from lpdssrep.io.skeletons.saved_fit import NewerFitError, load, loads, stages_from
 from lpdssrep.model.document import dumps, stages_document
 from lpdssrep.model.settings import Settings
 

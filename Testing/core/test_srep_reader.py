@@ -14,7 +14,7 @@ from cohorts import motion, two_groups
 from lpdssrep import InputError
 from lpdssrep.arrays import length, transformed, unit
 from lpdssrep.cli import main
-from lpdssrep.io.srep_reader import read_srep
+from lpdssrep.io.skeletons.srep_reader import read_srep
 from lpdssrep.model.features import MIRROR
 from lpdssrep.model.srep import SRep
 from lpdssrep.surface.polydata import to_polydata

@@ -9,14 +9,14 @@ import pytest
 
 import lpdssrep
 from lpdssrep.cli import main
-from lpdssrep.io.mesh_writer import write_mesh
+from lpdssrep.io.meshes.writer import write_mesh
 
 QUICK = ["--sections", "9", "--vein-frames", "2", "--permutations", "99", "--no-classification", "--jobs", "1"]
 
 
 @pytest.fixture(autouse=True)
 def no_report(monkeypatch):
-    monkeypatch.setitem(sys.modules, "lpdssrep.study.report", None)
+    monkeypatch.setitem(sys.modules, "lpdssrep.report.html", None)
 
 
 @pytest.fixture

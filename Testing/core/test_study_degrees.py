@@ -5,10 +5,10 @@ import pytest
 
 import lpdssrep
 from cohorts import GOOD, two_groups
-from lpdssrep.model.fit import Candidate
+from lpdssrep.batch.run import Outcome
+from lpdssrep.correspondence.degrees import nearest_choice, shared_choice
+from lpdssrep.model.record import Candidate
 from lpdssrep.model.settings import Settings
-from lpdssrep.study.batch import Outcome
-from lpdssrep.study.degrees import nearest_choice, shared_choice
 from lpdssrep.study.entries import Entry
 from lpdssrep.study.fitting_stage import fitted
 

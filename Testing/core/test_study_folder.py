@@ -18,7 +18,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 import lpdssrep
 from cohorts import two_groups
 from lpdssrep import InputError, Member, StudyOptions
-from lpdssrep.io.meshes import read_mesh
+from lpdssrep.io.meshes.reader import read_mesh
 
 HOSTILE_ID, HOSTILE_GROUP = "=1+1/../<script>", "_<b>$x^$ 患者"
 
@@ -47,7 +47,7 @@ def study(tmp_path_factory):
 
 @pytest.fixture
 def no_report(monkeypatch):
-    monkeypatch.setitem(sys.modules, "lpdssrep.study.report", None)
+    monkeypatch.setitem(sys.modules, "lpdssrep.report.html", None)
 
 
 def test_the_folder_holds_the_promised_files(study):

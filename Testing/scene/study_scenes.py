@@ -4,7 +4,7 @@ import numpy as np
 
 from cohorts import two_groups
 from lpdssrep import StudyOptions
-from lpdssrep.io.images import read_image
+from lpdssrep.io.images.reader import read_image
 from LPDSSRepGroupStatsLib.scene.cohort import Cohort
 from LPDSSRepGroupStatsLib.scene.gathering import rowsOfNodes
 from LPDSSRepGroupStatsLib.scene.orders import StudyOrder

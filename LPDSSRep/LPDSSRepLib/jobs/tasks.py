@@ -9,19 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import lpdssrep
-from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings
+from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings, export
 from lpdssrep.api import surface_of
 from lpdssrep.arrays import Array
+from lpdssrep.batch import Outcome, write_fits_csv
 from lpdssrep.files import PathLike
-from lpdssrep.fitting.pipeline import Progress, lay_groundwork
-from lpdssrep.io.export import KINDS, export
-from lpdssrep.io.names import check_distinct_files, file_stem
-from lpdssrep.model.document import SUFFIX
-from lpdssrep.model.fit_2d import SUFFIX_2D
-from lpdssrep.model.stages import Stages
-from lpdssrep.study.batch_table import write_fits_csv
-from lpdssrep.study.batch_task import Outcome
-from lpdssrep.surface.surface import Surface
+from lpdssrep.fitting import Progress, lay_groundwork
+from lpdssrep.io import KINDS, check_distinct_files, file_stem
+from lpdssrep.model import SUFFIX, SUFFIX_2D, Stages
+from lpdssrep.surface import Surface
 
 HALVES = ("left", "right")
 EXPORT_KINDS = ("fit", *KINDS, "table")

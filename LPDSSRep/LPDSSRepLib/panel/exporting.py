@@ -10,8 +10,7 @@ import slicer
 from slicer.i18n import tr as _
 
 from lpdssrep import Fit, InputError
-from lpdssrep.io.export import KINDS
-from lpdssrep.io.names import file_stem
+from lpdssrep.io import KINDS, file_stem
 
 from ..jobs.tasks import FITS_TABLE, exportFits
 from ..scene.exports import exportable

@@ -7,7 +7,7 @@ from typing import Any
 import slicer
 
 from lpdssrep import InputError
-from lpdssrep.surface.labels import parse_label
+from lpdssrep.surface import parse_label
 
 from ..scene.drawing import drawnModels
 from ..scene.nodes import isA

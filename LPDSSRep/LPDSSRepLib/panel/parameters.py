@@ -4,18 +4,18 @@ from typing import Annotated
 
 from slicer.parameterNodeWrapper import Choice, WithinRange, parameterNodeWrapper
 
-from lpdssrep.model import settings
-from lpdssrep.model.settings import CHOICES, Settings
+from lpdssrep import Settings
+from lpdssrep.model import CHOICES, DELTA_LIMITS, HIGHEST_DEGREE, SECTION_LIMITS, SMOOTHING_LIMITS_MM, VEIN_FRAME_LIMITS
 
 DEFAULTS = Settings()
-Degree = Annotated[int, WithinRange(1, settings.HIGHEST_DEGREE)]
+Degree = Annotated[int, WithinRange(1, HIGHEST_DEGREE)]
 
 
 @parameterNodeWrapper
 class Parameters:
-    delta: Annotated[float, WithinRange(*settings.DELTA_LIMITS)] = DEFAULTS.delta
-    sections: Annotated[int, WithinRange(*settings.SECTION_LIMITS)] = DEFAULTS.sections
-    veinFrames: Annotated[int, WithinRange(*settings.VEIN_FRAME_LIMITS)] = DEFAULTS.vein_frames
+    delta: Annotated[float, WithinRange(*DELTA_LIMITS)] = DEFAULTS.delta
+    sections: Annotated[int, WithinRange(*SECTION_LIMITS)] = DEFAULTS.sections
+    veinFrames: Annotated[int, WithinRange(*VEIN_FRAME_LIMITS)] = DEFAULTS.vein_frames
     lowestDegree: Degree = DEFAULTS.degree_range[0]
     highestDegree: Degree = DEFAULTS.degree_range[1]
     fixDegrees: bool = False
@@ -23,7 +23,7 @@ class Parameters:
     spineDegree: Degree = 4
     score: Annotated[str, Choice(CHOICES["score"])] = DEFAULTS.score
     fixSmoothing: bool = False
-    smoothing: Annotated[float, WithinRange(*settings.SMOOTHING_LIMITS_MM)] = 1.0
+    smoothing: Annotated[float, WithinRange(*SMOOTHING_LIMITS_MM)] = 1.0
     method: Annotated[str, Choice(CHOICES["method"])] = DEFAULTS.method
     slicing: Annotated[str, Choice(CHOICES["slicing"])] = DEFAULTS.slicing
     flattening: Annotated[str, Choice(CHOICES["flattening"])] = DEFAULTS.flattening

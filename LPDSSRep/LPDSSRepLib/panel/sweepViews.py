@@ -10,9 +10,8 @@ import slicer
 from slicer.i18n import tr as _
 
 from lpdssrep import Fit
-from lpdssrep.fitting.sweep import best_of
-from lpdssrep.model.fit import Candidate
-from lpdssrep.model.settings import HIGHEST_DEGREE
+from lpdssrep.fitting import best_of
+from lpdssrep.model import HIGHEST_DEGREE, Candidate
 
 from ..scene.drawing import SEQUENTIAL_COLORS
 from ..scene.selection import candidateKey

@@ -6,12 +6,8 @@ import numpy as np
 
 from lpdssrep import Fit, Fit2D
 from lpdssrep.arrays import Array, length
-from lpdssrep.model.boundary import implied_boundary, sheet_surface
-from lpdssrep.model.features import placement_of
-from lpdssrep.model.skeleton import Skeleton
-from lpdssrep.model.stages import Stages
-from lpdssrep.model.tree import swept_tree
-from lpdssrep.surface.topology import without_unused_points
+from lpdssrep.model import Skeleton, Stages, implied_boundary, placement_of, sheet_surface, swept_tree
+from lpdssrep.surface import without_unused_points
 
 from . import shapes
 from .drawing import DIVERGING_COLORS, Piece, Scale

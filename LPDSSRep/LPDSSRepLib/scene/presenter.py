@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lpdssrep import Fit, Fit2D, InputError
-from lpdssrep.model.stages import Stages
+from lpdssrep.model import Stages
 
 from .drawing import LAYER, OWNER, Drawing, drawnModels, removeFromTree, removeModels
 from .pieces import DEFAULT_LAYERS, LAYERS, RIVALS, fitPieces, stagePieces

@@ -11,7 +11,7 @@ from vtkmodules.util.numpy_support import numpy_to_vtk
 
 from lpdssrep import InputError, samples
 from lpdssrep.arrays import Array
-from lpdssrep.surface.surface import Surface
+from lpdssrep.surface import Surface
 
 from . import shapes
 from .sources import BINARY_LABELMAP

@@ -6,7 +6,7 @@ from typing import Any
 
 import slicer
 
-from lpdssrep.surface.labels import parse_label
+from lpdssrep.surface import parse_label
 
 from .nodes import isA
 from .store import StoredFit

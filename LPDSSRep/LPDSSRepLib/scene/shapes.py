@@ -9,7 +9,7 @@ import vtk
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 
 from lpdssrep.arrays import Array, length, unit
-from lpdssrep.surface.polydata import to_polydata
+from lpdssrep.surface import to_polydata
 
 TUBE_SIDES = 8
 # In radii of the shaft.

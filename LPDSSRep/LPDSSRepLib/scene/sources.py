@@ -15,10 +15,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from lpdssrep import InputError
 from lpdssrep.api import surface_of
 from lpdssrep.arrays import Array, transformed
-from lpdssrep.surface.labels import select_label
-from lpdssrep.surface.polydata import from_polydata, to_polydata
-from lpdssrep.surface.repair import NO_FACES, check_cells
-from lpdssrep.surface.surface import enclosed_volume
+from lpdssrep.surface import NO_FACES, check_cells, enclosed_volume, from_polydata, select_label, to_polydata
 
 from .nodes import isA
 from .subjects import Subject

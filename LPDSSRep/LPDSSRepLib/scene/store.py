@@ -14,13 +14,9 @@ from typing import Any, Union
 import slicer
 
 from lpdssrep import Fit, Fit2D, InputError, Settings
-from lpdssrep.io.names import name_key
-from lpdssrep.io.planar import loads_2d
-from lpdssrep.io.saved_fit import loads
-from lpdssrep.model.document import SUFFIX, dumps
-from lpdssrep.model.fit_2d import SUFFIX_2D
-from lpdssrep.model.verdict import Verdict
-from lpdssrep.surface.labels import parse_label
+from lpdssrep.io import loads, loads_2d, name_key
+from lpdssrep.model import SUFFIX, SUFFIX_2D, Verdict, dumps
+from lpdssrep.surface import parse_label
 
 from .nodes import nodesOfClass
 from .sources import sameFingerprint, snapshotOf

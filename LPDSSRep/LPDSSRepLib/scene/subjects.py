@@ -9,7 +9,7 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from lpdssrep import InputError
-from lpdssrep.surface.labels import label_values
+from lpdssrep.surface import label_values
 
 from .nodes import isA
 

@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.count < FEWEST_ELLIPSOIDS:
         raise InputError(f"--count must be at least {FEWEST_ELLIPSOIDS}, not {arguments.count}.")
     try:
-        from ..study.experiments import run_experiments
+        from ..experiments import run_experiments
     except ImportError as error:
         raise LPDSSRepError(f"The figures need Matplotlib and Jinja2 ({error}). Install them.") from None
     given: dict[str, Any] = {}

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ..cohort.table import Subject, read_cohort
+from ..correspondence.orientation import orient
 from ..errors import InputError
 from ..files import PARTIAL_PREFIX
-from ..io.export import COHORT_KINDS, KINDS, check_one_grid, export, export_cohort
+from ..io.exports.kinds import COHORT_KINDS, KINDS, check_one_grid, export, export_cohort
 from ..io.names import file_stem, name_key, subject_names
-from ..io.saved_fit import load
+from ..io.skeletons.saved_fit import load
 from ..model.document import SUFFIX
 from ..model.fit import Fit
-from ..study.cohort import Subject, read_cohort
-from ..study.orientation import orient
-from ..surface.cleanup import counted
+from ..words import counted
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell, tell_some
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 
-from ..study.batch import Outcome, Task, fit_many, write_fits_csv
-from ..study.batch_names import names_in_folder
+from ..batch.names import names_in_folder
+from ..batch.run import Outcome, Task, fit_many, write_fits_csv
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell_some
 

@@ -10,8 +10,8 @@ from typing import Any
 from ..api import fit_2d
 from ..errors import FitError, FitWarning, InputError
 from ..io.names import file_stem, subject_names
-from ..io.planar import CONTOUR_SUFFIXES, write_chords
-from ..io.tables import write_csv
+from ..io.skeletons.planar import CONTOUR_SUFFIXES, write_chords
+from ..io.tables.writer import write_csv
 from ..model.fit_2d import SUFFIX_2D, Fit2D
 from ..model.settings import CHOICES, Settings
 from . import options

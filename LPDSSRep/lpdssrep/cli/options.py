@@ -11,9 +11,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ..batch.run import TIME_LIMIT
 from ..errors import InputError
 from ..model.settings import CHOICES, Settings
-from ..study.batch import TIME_LIMIT
 from ..surface.labels import parse_label
 
 

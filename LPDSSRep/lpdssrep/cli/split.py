@@ -6,9 +6,9 @@ import argparse
 
 from ..api import split_mandible
 from ..errors import FitError, InputError
-from ..io.mesh_writer import write_mesh
+from ..io.meshes.writer import write_mesh
 from ..io.names import file_stem, subject_names
-from ..io.tables import write_csv
+from ..io.tables.writer import write_csv
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell_some
 

@@ -11,15 +11,15 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ..cohort.members import members_of_table
 from ..errors import InputError
+from ..report.folder import FITS_TABLE, NO_REPORT, REPORT, TABLES
+from ..report.folder import SUMMARY as SUMMARY_FILE
 from ..stats.comparison import Progress
 from ..stats.options import CHOICES
-from ..study.folder import FITS_TABLE, NO_REPORT, REPORT, TABLES
-from ..study.folder import SUMMARY as SUMMARY_FILE
-from ..study.members import members_of_table
+from ..studies.result import StudyResult
+from ..studies.running import run_study
 from ..study.options import MIRROR_CHOICES, StudyOptions
-from ..study.result import StudyResult
-from ..study.run import run_study
 from . import options
 from .console import CONTROL_CHARACTERS, DONE, SOME_FAILED, progress_bar, tell, tell_some
 

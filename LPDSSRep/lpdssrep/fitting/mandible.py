@@ -14,8 +14,8 @@ from ..errors import FitError
 from ..surface.polydata import isosurface, to_polydata
 from ..surface.repair import surface_from_polydata
 from ..surface.surface import Surface
+from .geometry.solid import Solid, solid_of
 from .numbering import LEAST_COSINE, RIGHT
-from .solid import Solid, solid_of
 
 MIRROR_SAMPLES = 1500
 MIRROR_PASSES = 30

@@ -9,8 +9,8 @@ from ..arrays import Array, length
 from ..errors import FitError
 from ..model.boundary import implied_boundary
 from ..model.skeleton import Skeleton
-from .loops import evenly_spaced
-from .solid import Solid
+from .geometry.loops import evenly_spaced
+from .geometry.solid import Solid
 
 # Ratios of lengths below this leave the direction to chance.
 LEAST_ECCENTRICITY = 1.1

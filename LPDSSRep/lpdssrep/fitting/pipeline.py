@@ -10,19 +10,20 @@ import numpy as np
 
 from ..arrays import Array, length, transformed
 from ..errors import FitError, InputError
-from ..model.fit import Candidate, Fit
+from ..model.fit import Fit
+from ..model.record import Candidate
 from ..model.settings import Settings
 from ..model.stages import Stages
 from ..surface.surface import Surface
-from .candidates import STOPS_SHORT
-from .cvs import CentralVoronoiSkeleton, central_voronoi_skeleton
-from .division import Division, divide
-from .flattening import embedded, principal_plane, projected, projection_faults, steady_plane
+from .central.cvs import CentralVoronoiSkeleton, central_voronoi_skeleton
+from .central.division import Division, divide
+from .central.patches import Patches, patches_of
+from .geometry.solid import Solid, solid_of
 from .numbering import anatomical_numbering
 from .object_class import doubts, refuse_ball
-from .patches import Patches, patches_of
-from .solid import Solid, solid_of
-from .sweep import best_of, sweep, with_short_spines_excused
+from .sheet.flattening import embedded, principal_plane, projected, projection_faults, steady_plane
+from .sweep.candidates import STOPS_SHORT
+from .sweep.search import best_of, sweep, with_short_spines_excused
 
 Progress = Callable[[float, str], None]
 

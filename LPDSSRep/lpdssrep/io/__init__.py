@@ -1,1 +1,32 @@
 """File formats."""
+
+from .exports.kinds import KINDS
+from .images.reader import DETACHED_SUFFIXES, FREESURFER_SUFFIXES, IMAGE_SUFFIXES, read_image
+from .inputs import INPUT_SUFFIXES
+from .names import bare_name, check_distinct_files, file_stem, name_key, numbered, subject_names
+from .reading import reading
+from .skeletons.planar import loads_2d
+from .skeletons.saved_fit import loads
+from .tables.numbers import with_decimal_points
+from .tables.reader import MOST_TABLE_BYTES, tables_in
+
+__all__ = [
+    "DETACHED_SUFFIXES",
+    "FREESURFER_SUFFIXES",
+    "IMAGE_SUFFIXES",
+    "INPUT_SUFFIXES",
+    "KINDS",
+    "MOST_TABLE_BYTES",
+    "bare_name",
+    "check_distinct_files",
+    "file_stem",
+    "loads",
+    "loads_2d",
+    "name_key",
+    "numbered",
+    "read_image",
+    "reading",
+    "subject_names",
+    "tables_in",
+    "with_decimal_points",
+]

@@ -13,12 +13,12 @@ from ..surface.labelmap import surface_from_mask
 from ..surface.labels import Label, label_values
 from ..surface.repair import surface_from_polydata
 from ..surface.surface import Surface
-from .images import IMAGE_SUFFIXES, read_image
-from .mesh_headers import MOST_MESH_BYTES, is_vtk_image
-from .meshes import MESH_SUFFIXES, read_mesh
+from .images.reader import IMAGE_SUFFIXES, read_image
+from .images.segments import select_object
+from .meshes.headers import MOST_MESH_BYTES, is_vtk_image
+from .meshes.reader import MESH_SUFFIXES, read_mesh
 from .names import subject_names
 from .reading import reading
-from .segments import select_object
 
 __all__ = ["ASSUMED_LPS", "INPUT_SUFFIXES", "read_surface", "subject_names"]
 

@@ -6,15 +6,13 @@ import base64
 import json
 import zlib
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-
-if TYPE_CHECKING:
-    from .fit import Candidate, Fit
-    from .stages import Stages
+from .record import Candidate, FitRecord
+from .stages import Stages
 
 FORMAT_VERSION = 1
 SUFFIX = ".lpdssrep.json"
@@ -30,7 +28,7 @@ STAGE_ARRAYS = {
 }
 
 
-def dumps(fit: Fit, *, detail: bool = False) -> str:
+def dumps(fit: FitRecord, *, detail: bool = False) -> str:
     """The document, one top-level key to a line."""
     document = {
         "format_version": FORMAT_VERSION,

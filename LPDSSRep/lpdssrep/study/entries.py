@@ -7,17 +7,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..batch.reuse import fingerprint_of, reusable_fit
+from ..batch.run import Task, saved_path
+from ..cohort.members import Member
+from ..correspondence.degrees import is_reviewed
 from ..errors import InputError
-from ..io.saved_fit import NewerFitError, load
-from ..io.srep_reader import SREP_SUFFIXES, read_srep
+from ..io.skeletons.saved_fit import NewerFitError, load
+from ..io.skeletons.srep_reader import SREP_SUFFIXES, read_srep
 from ..model.fit import Fit
+from ..model.kinds import SWEPT, Grid, Model, grid_of, grid_words
 from ..model.settings import Settings
 from ..model.srep import SRep
-from .batch import Task, saved_path
-from .batch_reuse import fingerprint_of, reusable_fit
-from .degrees import is_reviewed
-from .members import Member, listing
-from .models import SWEPT, Grid, Model, grid_of, grid_words
+from ..words import listing
 
 
 @dataclass(frozen=True, eq=False)

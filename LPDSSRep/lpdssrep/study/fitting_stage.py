@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from ..batch.run import Outcome, Task
+from ..correspondence.degrees import Choice, choice_of, is_reviewed, nearest_choice, open_choices, shared_choice
 from ..model.settings import Settings
-from .batch import Outcome, Task
-from .degrees import Choice, choice_of, is_reviewed, nearest_choice, open_choices, shared_choice
 from .entries import Entry
 from .options import StudyOptions
 

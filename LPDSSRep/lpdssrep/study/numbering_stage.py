@@ -9,10 +9,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Array
-from ..surface.cleanup import counted
+from ..correspondence.orientation import Orientation, flips_of, orient, way_of
+from ..words import counted, listing
 from .entries import Entry
-from .members import listing
-from .orientation import Orientation, flips_of, orient, way_of
 from .quality import MANY
 
 # Beyond this, a skeleton is nearer to lying on its side than to lying like the others.

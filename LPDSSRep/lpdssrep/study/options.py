@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..model.settings import Settings
 from ..stats.options import StatisticsOptions
+from ..words import spelling_key
 
 MIRROR_CHOICES = ("side", "auto")
 
@@ -59,11 +60,6 @@ class StudyOptions(StatisticsOptions):
             raise InputError(f"settings must be an lpdssrep.Settings, not {self.settings!r}.")
         if self.settings.vertices is not None:
             raise InputError("Vertices belong to one object, not to a cohort. Fit it on its own, and list its fit.")
-
-
-def spelling_key(name: str) -> str:
-    """Equal for names that differ only in letter case and spaces."""
-    return " ".join(name.split()).casefold()
 
 
 def _names(option: str, value: Any) -> tuple[str, ...]:

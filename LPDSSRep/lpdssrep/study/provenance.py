@@ -14,8 +14,7 @@ from ..model.fit import Fit
 from ..model.settings import Settings
 from ..stats.design import Design
 from ..stats.linear import t_test
-from ..surface.cleanup import counted
-from .members import listing
+from ..words import counted, listing
 from .quality import IMBALANCE, MANY
 
 # Voxel sizes within this ratio are the same protocol.

@@ -11,16 +11,15 @@ from math import comb
 import numpy as np
 
 from ..arrays import Array
+from ..cohort.covariates import covariate_text
+from ..correspondence.degrees import Choice
 from ..stats.comparison import Comparison, variance_ratio
 from ..stats.design import Design
 from ..stats.linear import t_test
 from ..stats.outliers import OUTLIER_SCORE, robust_scores
 from ..stats.sample import Sample
-from ..surface.cleanup import counted
-from .covariates import covariate_text
-from .degrees import Choice
+from ..words import counted, listing
 from .entries import Entry
-from .members import listing
 from .options import StudyOptions
 
 # Below this, Hotelling's test leans heavily on normal errors.

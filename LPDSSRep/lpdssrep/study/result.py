@@ -1,19 +1,18 @@
-"""The result of a study. Everything here needs only NumPy and SciPy."""
+"""The result of a study, as data. Everything here needs only NumPy and SciPy."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..files import PathLike
 from ..model.features import Features
 from ..model.fit import Fit
+from ..model.kinds import Grid, Model, model_boundary, model_from, nearest_spokes, on_boundary
 from ..model.tree import Tree
 from ..stats.classification import Classification
 from ..stats.diproperm import GlobalTest
@@ -21,9 +20,6 @@ from ..stats.linear import ScalarTest
 from ..stats.means import ShapeSpace, features_at
 from ..stats.partial import PartialTest
 from ..stats.sample import Sample
-from . import wording
-from .methods_paragraph import methods_paragraph
-from .models import Grid, Model, model_boundary, model_from, nearest_spokes, on_boundary
 from .options import StudyOptions
 from .quality import SubjectRecord
 
@@ -42,30 +38,8 @@ class BoundaryMaps:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StudyResult:
-    """Two groups compared. Made by `lpdssrep.compare`, `run_study` and `open_study`.
-
-    Arrays over subjects follow `included`. Shapes are a `Skeleton`, or an `SRep` in a study of SlicerSALT's s-reps,
-    with the root at the origin, the spine along x and up along z.
-
-    Attributes
-    ----------
-    groups : the reference group, and the group compared with it
-    subjects : everyone in the cohort, with the quality control
-    global_test : DiProPerm, with `p`, `z` and the `permuted` statistics
-    volume : the t-test of the volumes in mm³
-    partial : a row for each feature that varies, and last the LP-size
-    classification : empty where it was not done
-    warnings, notes : what may make the result wrong, and what was decided on the way
-    degrees : the cohort's pair; None where each subject has its own
-    fitted_with : the method, slicing, flattening, smoothing and software version of the fits, the commonest first
-    corrected : how many subjects were corrected or flipped by hand
-    adjusted_for : each covariate, and how it entered the model
-    directions : anatomical names of the (low, high) ends of sections, positions and down-to-up, where there are any
-    versions : of the software that computed this
-    grid, sample, space : the kind of skeleton; the subjects' features; their means and principal modes
-    fits : by id, numbered alike, each in its subject's own coordinates
-    """
+class StudyData:
+    """The fields of `StudyResult`, which describes them."""
 
     options: StudyOptions
     groups: tuple[str, str]
@@ -86,16 +60,6 @@ class StudyResult:
     sample: Sample
     space: ShapeSpace
     fits: Mapping[str, Fit]
-
-    @property
-    def answer(self) -> str:
-        """Whether, where and how the groups differ, in plain words."""
-        return " ".join(wording.answer(self))
-
-    @property
-    def methods(self) -> str:
-        """A paragraph for a paper."""
-        return methods_paragraph(self)
 
     @cached_property
     def included(self) -> tuple[SubjectRecord, ...]:
@@ -160,15 +124,5 @@ class StudyResult:
         }
         return BoundaryMaps(*model_boundary(mean), values)
 
-    def save(self, folder: PathLike, exports: Sequence[str] = ()) -> Path:
-        """Write the result folder, as `lpdssrep study` does. `exports` may hold "features" and "salt"."""
-        from .folder import write_folder
-
-        write_folder(self, folder, exports=exports)
-        return Path(folder)
-
     def _features(self, vector: Array) -> Features:
         return features_at(self.space, self.tree, vector)
-
-    def __repr__(self) -> str:
-        return f"<StudyResult: {' '.join((self.answer, *(f'Warning: {text}' for text in self.warnings)))}>"

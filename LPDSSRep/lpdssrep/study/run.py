@@ -1,67 +1,53 @@
-"""A whole study: check the cohort, fit it, number it alike, test it, and write the result."""
+"""A whole study: check the cohort, fit it, number it alike, and test it."""
 
 from __future__ import annotations
 
 import platform
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 
 import numpy as np
 
+from ..batch.run import Outcome, Running, Task, fit_many
+from ..cohort.covariates import Adjustment, adjustment_for
+from ..cohort.members import Member
+from ..correspondence.degrees import Choice
 from ..errors import FitError, InputError
-from ..files import PathLike
+from ..model.kinds import SWEPT, Grid, grid_of, model_features
 from ..stats.classification import MOST_CLASSIFIED
 from ..stats.comparison import Comparison, Progress, compare_sample
 from ..stats.sample import Sample
-from ..surface.cleanup import counted
 from ..version import __version__
-from .archive import FITS
-from .batch import TIME_LIMIT, Outcome, Task, fit_many
-from .covariates import Adjustment, adjustment_for
-from .degrees import Choice
+from ..words import counted
+from .checks import check_counts, check_files, check_members, check_sides, compared_groups
 from .entries import Entry, common_grid, entry_of, loaded
 from .fitting_stage import SWEEP, fitted
-from .folder import WORK, check_exports, prepare_folder, write_folder
-from .members import Member, check_counts, check_files, check_members, check_sides, compared_groups
-from .models import SWEPT, Grid, grid_of, model_features
 from .numbering_stage import numbered_alike
 from .options import StudyOptions
+from .places import FITS, WORK
 from .provenance import fitted_with, provenance_warnings, unused_settings
 from .quality import assumption_warnings, cohort_warnings, subject_records
-from .result import StudyResult
+from .result import StudyData
 
 MOST_FAILURES_SHOWN = 5
 RECORDED_PACKAGES = ("numpy", "scipy", "vtk", "scikit-learn")
 
 
-def run_study(
-    members: Sequence[Member],
-    folder: PathLike | None = None,
-    options: StudyOptions | None = None,
-    *,
-    exports: Sequence[str] = (),
-    progress: Progress | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    time_limit: float = TIME_LIMIT,
-) -> StudyResult:
-    """Compare two groups of subjects, fitting those that have no fit yet.
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A cohort that has been checked, with the fits that exist already."""
 
-    Parameters
-    ----------
-    folder : where the result is written, and the fits are kept so that a second run resumes; None writes nothing
-    exports : what else to write for other tools: "features" for R and SPSS, "salt" for SlicerSALT
-    progress : called in this thread with (stage, done, total); an exception from it stops the study
-    jobs : worker processes for the fits; None takes every core
-    scheduler : address of a Dask scheduler, to fit there instead
-    time_limit : seconds for one subject's fit
-    """
-    members, options = list(members), options or StudyOptions()
-    report = progress or (lambda stage, done, total: None)
+    entries: list[Entry]
+    groups: tuple[str, str]
+    grid: Grid
+    options: StudyOptions
+
+
+def plan_study(members: Sequence[Member], root: Path, options: StudyOptions, progress: Progress) -> Plan:
+    """Refuse what can't be done, before any long work. Nothing is written."""
     check_members(members)
     groups = compared_groups(members, options)
     entries = [entry_of(member, groups) for member in members]
@@ -69,33 +55,25 @@ def run_study(
     check_counts(wanted, groups)
     check_files(wanted)
     check_sides(wanted, options)
-    adjustment_for(wanted, groups, options)
-    with tempfile.TemporaryDirectory() as scratch:
-        root = Path(scratch if folder is None else folder)
-        for index, entry in enumerate(entries):
-            entries[index] = loaded(entry, root / FITS)
-            report("Reading", index + 1, len(entries))
-        check_exports(exports, common_grid(_usable(entries, groups, options)[0], options.settings))
-        prepare_folder(root, members)
+    adjustment_for(wanted, groups, options.covariates, options.categorical)
+    for index, entry in enumerate(entries):
+        entries[index] = loaded(entry, root / FITS)
+        progress("Reading", index + 1, len(entries))
+    return Plan(entries, groups, common_grid(_usable(entries, groups, options)[0], options.settings), options)
 
-        def fitter(tasks: list[Task], stage: str) -> list[Outcome]:
-            title = "Fitting" if stage == SWEEP else "Fitting at the cohort's degrees"
-            return fit_many(
-                tasks,
-                root / WORK / stage,
-                jobs=jobs,
-                scheduler=scheduler,
-                time_limit=time_limit,
-                progress=lambda done, total: report(title, done, total),
-            )
 
-        unused = tuple(unused_settings([e.fit for e in entries if e.fit and not e.left_out], options.settings))
-        entries, shared = fitted(entries, options, fitter)
-    result = _analysed(entries, groups, shared, options, report)
-    result = replace(result, warnings=(*result.warnings, *unused))
-    if folder is None:
-        return result
-    return write_folder(result, folder, [member.path for member in members if member.path], exports, report)
+def conduct(plan: Plan, root: Path, running: Running, progress: Progress) -> StudyData:
+    """Fit and test. The fits are kept under `root`, so that a second run resumes."""
+
+    def fitter(tasks: list[Task], stage: str) -> list[Outcome]:
+        title = "Fitting" if stage == SWEEP else "Fitting at the cohort's degrees"
+        return fit_many(tasks, root / WORK / stage, progress=lambda *at: progress(title, *at), **vars(running))
+
+    options = plan.options
+    unused = tuple(unused_settings([e.fit for e in plan.entries if e.fit and not e.left_out], options.settings))
+    entries, shared = fitted(plan.entries, options, fitter)
+    result = _analysed(entries, plan.groups, shared, options, progress)
+    return replace(result, warnings=(*result.warnings, *unused))
 
 
 def _usable(entries: Sequence[Entry], groups: tuple[str, str], options: StudyOptions) -> tuple[list[Entry], Adjustment]:
@@ -104,7 +82,7 @@ def _usable(entries: Sequence[Entry], groups: tuple[str, str], options: StudyOpt
     members = [entry.member for entry in used]
     try:
         check_counts(members, groups)
-        return used, adjustment_for(members, groups, options)
+        return used, adjustment_for(members, groups, options.covariates, options.categorical)
     except InputError as error:
         lost = [entry for entry in entries if entry.left_out in ("failed", "rejected")]
         lines = "".join(f"\n  {e.member.id}: {' '.join(e.reasons)}" for e in lost[:MOST_FAILURES_SHOWN])
@@ -115,7 +93,7 @@ def _usable(entries: Sequence[Entry], groups: tuple[str, str], options: StudyOpt
 
 def _analysed(
     entries: list[Entry], groups: tuple[str, str], shared: Choice | None, options: StudyOptions, progress: Progress
-) -> StudyResult:
+) -> StudyData:
     used, adjustment = _usable(entries, groups, options)
     progress("Numbering", 0, 1)
     numbering = numbered_alike(used, options.mirror)
@@ -126,7 +104,7 @@ def _analysed(
     sample = Sample.of([model_features(entry.model) for entry in used])
     volumes, fits = np.array([entry.volume for entry in used]), [entry.fit for entry in used if entry.fit]
     comparison = compare_sample(sample, volumes, design, options, evenly_spaced=grid[0] == SWEPT, progress=progress)
-    return StudyResult(
+    return StudyData(
         options=options,
         groups=groups,
         subjects=subject_records(entries, sample, comparison.outlier_scores, options),

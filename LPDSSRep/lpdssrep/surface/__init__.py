@@ -1,1 +1,21 @@
 """From a label map or a mesh to one clean closed surface."""
+
+from .labels import Label, label_values, parse_label, select_label
+from .polydata import from_polydata, to_polydata
+from .repair import NO_FACES, check_cells
+from .surface import Surface, enclosed_volume
+from .topology import without_unused_points
+
+__all__ = [
+    "NO_FACES",
+    "Label",
+    "Surface",
+    "check_cells",
+    "enclosed_volume",
+    "from_polydata",
+    "label_values",
+    "parse_label",
+    "select_label",
+    "to_polydata",
+    "without_unused_points",
+]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..arrays import Array
 from ..errors import InputError
+from ..words import counted
 from .surface import Surface
 
 # Shares of the object's volume. The first is below the difference between two scans of one person;
@@ -49,10 +50,6 @@ class Cleanup:
 
     def _changed_volume(self, action: str, share: float) -> None:
         self.record(f"{action} ({percent(share)} of the volume).", doubtful=share > ROUTINE_VOLUME_SHARE)
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def percent(share: float) -> str:

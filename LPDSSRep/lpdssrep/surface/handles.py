@@ -8,7 +8,8 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkImagingStencil import vtkImageStencilToImage, vtkPolyDataToImageStencil
 
 from ..arrays import Array, length
-from .cleanup import Cleanup, counted
+from ..words import counted
+from .cleanup import Cleanup
 from .polydata import to_polydata
 from .surface import area_vectors, enclosed_volume
 from .topology import handle_count

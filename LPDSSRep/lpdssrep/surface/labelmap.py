@@ -12,7 +12,8 @@ from scipy import ndimage
 
 from ..arrays import Array
 from ..errors import InputError
-from .cleanup import ROUTINE_VOLUME_SHARE, Cleanup, counted
+from ..words import counted
+from .cleanup import ROUTINE_VOLUME_SHARE, Cleanup
 from .handles import report_handles
 from .labels import select_label
 from .pieces import largest_piece

@@ -7,7 +7,8 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array, length
 from ..errors import InputError
-from .cleanup import Cleanup, counted, percent
+from ..words import counted
+from .cleanup import Cleanup, percent
 from .surface import area_vectors
 from .topology import Edges, components, edges_of, next_corner, without_unused_points
 

@@ -10,7 +10,8 @@ from vtkmodules.vtkFiltersCore import vtkTriangleFilter
 
 from ..arrays import Array, length
 from ..errors import InputError
-from .cleanup import Cleanup, counted
+from ..words import counted
+from .cleanup import Cleanup
 from .handles import report_handles
 from .limits import check_mesh_size
 from .mending import unpinched, welded, with_holes_filled, wound_alike

@@ -17,12 +17,10 @@ from pathlib import Path, PurePosixPath
 
 from lpdssrep import Fit, InputError, StudyResult, open_study
 from lpdssrep.files import write_text
-from lpdssrep.io.names import file_stem
-from lpdssrep.io.saved_fit import loads
-from lpdssrep.model.document import SUFFIX, dumps
-from lpdssrep.study.archive import ARCHIVE, FITS, MOST_UNPACKED_BYTES, write_archive
-from lpdssrep.study.fitting_stage import REFIT, SWEEP
-from lpdssrep.study.folder import WORK
+from lpdssrep.io import file_stem, loads
+from lpdssrep.model import SUFFIX, dumps
+from lpdssrep.report import ARCHIVE, MOST_UNPACKED_BYTES, write_archive
+from lpdssrep.study import FITS, REFIT, SWEEP, WORK
 
 WORK_FOLDERS = (f"{WORK}/{SWEEP}", f"{WORK}/{REFIT}")
 DAMAGED = "The result in this scene is damaged. Run the study again."

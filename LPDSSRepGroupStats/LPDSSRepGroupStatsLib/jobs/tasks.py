@@ -10,11 +10,9 @@ from pathlib import Path
 
 from lpdssrep import Fit, InputError, Member, StudyOptions, StudyResult, open_study, run_study
 from lpdssrep.api import surface_of
-from lpdssrep.study.archive import FITS
-from lpdssrep.study.batch import Task, saved_path
-from lpdssrep.study.batch_reuse import fingerprint_of
-from lpdssrep.study.fitting_stage import REFIT, SWEEP
-from lpdssrep.study.folder import WORK, prepare_folder, write_folder
+from lpdssrep.batch import Task, fingerprint_of, saved_path
+from lpdssrep.report import prepare_folder, write_folder
+from lpdssrep.study import FITS, REFIT, SWEEP, WORK
 
 from .packing import pack, unpack, unpackWork
 from .progress import StageProgress

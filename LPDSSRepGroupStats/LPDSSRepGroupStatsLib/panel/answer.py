@@ -9,7 +9,7 @@ from typing import Any
 import qt
 from slicer.i18n import tr as _
 
-from lpdssrep.study.folder import NO_REPORT
+from lpdssrep.report import NO_REPORT
 from LPDSSRepLib.panel.widgets import setBanner
 
 from ..scene import plots

@@ -5,7 +5,7 @@ from __future__ import annotations
 import qt
 from slicer.i18n import tr as _
 
-from lpdssrep.study.quality import SubjectRecord
+from lpdssrep.study import SubjectRecord
 
 from ..scene.cohort import Row
 from ..scene.freshness import sameStamp

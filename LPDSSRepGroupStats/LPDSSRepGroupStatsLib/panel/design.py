@@ -9,8 +9,8 @@ from typing import Any
 import qt
 from slicer.i18n import tr as _
 
-from lpdssrep.io.images import IMAGE_SUFFIXES
-from lpdssrep.surface.labels import parse_label
+from lpdssrep.io import IMAGE_SUFFIXES
+from lpdssrep.surface import parse_label
 from LPDSSRepLib.panel.widgets import fillComboBox, silently
 from LPDSSRepLib.scene.nodes import isA
 

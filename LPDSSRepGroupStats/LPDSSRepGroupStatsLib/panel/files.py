@@ -10,9 +10,9 @@ import slicer
 from slicer.i18n import tr as _
 
 from lpdssrep import Member
-from lpdssrep.study.archive import FITS
-from lpdssrep.study.folder import NO_REPORT, REPORT, SUMMARY, TABLES
-from lpdssrep.study.models import SWEPT
+from lpdssrep.model import SWEPT
+from lpdssrep.report import NO_REPORT, REPORT, SUMMARY, TABLES
+from lpdssrep.study import FITS
 from LPDSSRepLib.panel.widgets import confirm
 
 from ..jobs.tasks import exportStudy, packedFolder

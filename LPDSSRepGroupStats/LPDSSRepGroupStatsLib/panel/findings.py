@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from slicer.i18n import tr as _
 
-from lpdssrep.stats.partial import PartialTest
-from lpdssrep.study.wording import p_text
+from lpdssrep.stats import PartialTest
+from lpdssrep.words import p_text
 
 from ..scene.plots import featureChart
 from ..scene.words import effectDetail, effectText, featureName

@@ -9,9 +9,8 @@ import slicer
 from slicer.parameterNodeWrapper import Choice, WithinRange, parameterNodeWrapper
 
 from lpdssrep import StudyOptions
-from lpdssrep.stats.means import MOST_MODES
-from lpdssrep.stats.options import CHOICES, LIMITS
-from lpdssrep.study.options import MIRROR_CHOICES
+from lpdssrep.stats import CHOICES, LIMITS, MOST_MODES
+from lpdssrep.study import MIRROR_CHOICES
 from LPDSSRepLib.panel.parameters import Parameters as FitParameters
 from LPDSSRepLib.panel.parameters import settingsOf
 

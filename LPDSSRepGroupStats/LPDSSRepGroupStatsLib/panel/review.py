@@ -10,8 +10,8 @@ import slicer
 from slicer.i18n import tr as _
 
 from lpdssrep import InputError
-from lpdssrep.stats.outliers import OUTLIER_SCORE
-from lpdssrep.study.quality import SubjectRecord
+from lpdssrep.stats import OUTLIER_SCORE
+from lpdssrep.study import SubjectRecord
 from LPDSSRepLib.panel.widgets import setBanner
 
 from ..scene.cohort import Row

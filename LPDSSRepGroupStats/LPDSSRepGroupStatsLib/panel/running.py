@@ -10,8 +10,8 @@ from typing import Any
 
 from slicer.i18n import tr as _
 
-from lpdssrep.io.images import FREESURFER_SUFFIXES
-from lpdssrep.study.folder import WORK
+from lpdssrep.io import FREESURFER_SUFFIXES
+from lpdssrep.study import WORK
 from LPDSSRepLib.panel.widgets import setBanner
 
 from ..jobs.tasks import packedStudy

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lpdssrep import InputError, Member, StudyOptions
-from lpdssrep.io.names import name_key, numbered
-from lpdssrep.study.cohort import SIDES
-from lpdssrep.study.members import compared_groups
-from lpdssrep.study.options import spelling_key
+from lpdssrep.cohort import SIDES
+from lpdssrep.io import name_key, numbered
+from lpdssrep.study import compared_groups
+from lpdssrep.words import spelling_key
 
 
 @dataclass(frozen=True)

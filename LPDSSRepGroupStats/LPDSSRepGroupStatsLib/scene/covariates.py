@@ -6,13 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from lpdssrep import InputError
-from lpdssrep.io.names import name_key
-from lpdssrep.io.numbers import with_decimal_points
-from lpdssrep.io.reading import reading
-from lpdssrep.io.table_reader import MOST_TABLE_BYTES, tables_in
-from lpdssrep.study.cohort_layout import HEADINGS, merit
-from lpdssrep.study.members import listing
-from lpdssrep.study.options import spelling_key
+from lpdssrep.cohort import HEADINGS, merit
+from lpdssrep.io import MOST_TABLE_BYTES, name_key, reading, tables_in, with_decimal_points
+from lpdssrep.words import listing, spelling_key
 
 from .cohort import Cohort
 

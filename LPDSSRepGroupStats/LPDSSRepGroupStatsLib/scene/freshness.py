@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from lpdssrep.study.members import listing
+from lpdssrep.words import listing
 from LPDSSRepLib.scene.sources import sameFingerprint
 
 from .cohort import Cohort

@@ -11,10 +11,9 @@ from typing import Any
 import vtk
 
 from lpdssrep import InputError
-from lpdssrep.io.inputs import INPUT_SUFFIXES
-from lpdssrep.io.names import subject_names
-from lpdssrep.model.document import SUFFIX
-from lpdssrep.study.cohort import read_cohort
+from lpdssrep.cohort import read_cohort
+from lpdssrep.io import INPUT_SUFFIXES, subject_names
+from lpdssrep.model import SUFFIX
 from LPDSSRepLib.scene.drawing import FOLDER, LAYER
 from LPDSSRepLib.scene.nodes import isA, nodesOfClass
 from LPDSSRepLib.scene.store import FitStore, StoredFit, isFitNode

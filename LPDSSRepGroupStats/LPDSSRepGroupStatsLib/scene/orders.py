@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from lpdssrep import Fit, InputError, Member, StudyOptions, __version__
-from lpdssrep.study.members import listing
+from lpdssrep.words import listing
 from LPDSSRepLib.scene.sources import snapshotOf
 
 from .cohort import Cohort, Row

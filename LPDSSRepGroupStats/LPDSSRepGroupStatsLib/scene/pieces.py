@@ -9,11 +9,9 @@ import numpy as np
 
 from lpdssrep import StudyResult
 from lpdssrep.arrays import Array, length
-from lpdssrep.model.features import Placement
-from lpdssrep.model.tree import Tree
-from lpdssrep.stats.partial import PartialTest
-from lpdssrep.study.models import Model, landmarks, model_boundary, model_placement
-from lpdssrep.surface.surface import Surface
+from lpdssrep.model import Model, Placement, Tree, landmarks, model_boundary, model_placement
+from lpdssrep.stats import PartialTest
+from lpdssrep.surface import Surface
 from LPDSSRepLib.scene import shapes
 from LPDSSRepLib.scene.drawing import DIVERGING_COLORS, Piece, Scale
 from LPDSSRepLib.scene.pieces import BLACK, BLUE, GREY, SKY_BLUE, THINNEST_RADIUS, VERMILION, WHITE, YELLOW

@@ -9,10 +9,9 @@ import numpy as np
 
 from lpdssrep import StudyResult
 from lpdssrep.arrays import Array
-from lpdssrep.stats.classification import Classification
-from lpdssrep.stats.partial import PartialTest
-from lpdssrep.study.tables import PARTIAL_COLUMNS
-from lpdssrep.study.wording import p_text
+from lpdssrep.report import PARTIAL_COLUMNS
+from lpdssrep.stats import Classification, PartialTest
+from lpdssrep.words import p_text
 from LPDSSRepLib.scene.drawing import Color
 from LPDSSRepLib.scene.pieces import GREEN, GREY
 

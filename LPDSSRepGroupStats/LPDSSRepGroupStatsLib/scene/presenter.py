@@ -10,8 +10,8 @@ import numpy as np
 
 from lpdssrep import StudyResult
 from lpdssrep.arrays import Array
-from lpdssrep.study.models import Model, landmarks
-from lpdssrep.surface.surface import Surface
+from lpdssrep.model import Model, landmarks
+from lpdssrep.surface import Surface
 from LPDSSRepLib.scene.drawing import LAYER, OWNER, Drawing, drawnModels, removeModels
 from LPDSSRepLib.scene.nodes import nodesOfClass
 from LPDSSRepLib.scene.pieces import YELLOW

@@ -9,9 +9,9 @@ from typing import Any
 
 from lpdssrep import InputError, LPDSSRepError, Settings, StudyResult
 from lpdssrep.api import surface_of
-from lpdssrep.io.inputs import INPUT_SUFFIXES
-from lpdssrep.study.models import SWEPT, Model, model_from
-from lpdssrep.surface.surface import Surface
+from lpdssrep.io import INPUT_SUFFIXES
+from lpdssrep.model import SWEPT, Model, model_from
+from lpdssrep.surface import Surface
 from LPDSSRepLib.scene.presenter import Presenter
 from LPDSSRepLib.scene.selection import Selection
 from LPDSSRepLib.scene.sources import snapshotOf

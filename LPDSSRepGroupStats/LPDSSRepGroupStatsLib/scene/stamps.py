@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lpdssrep import Fit
-from lpdssrep.io.images import DETACHED_SUFFIXES
+from lpdssrep.io import DETACHED_SUFFIXES
 from LPDSSRepLib.scene.nodes import isA
 from LPDSSRepLib.scene.sources import BINARY_LABELMAP, CLOSED_SURFACE, snapshotOf
 from LPDSSRepLib.scene.subjects import Subject

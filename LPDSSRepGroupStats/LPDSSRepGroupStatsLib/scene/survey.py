@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from lpdssrep import Fit, InputError
-from lpdssrep.io.images import IMAGE_SUFFIXES
-from lpdssrep.surface.labels import parse_label
+from lpdssrep.io import IMAGE_SUFFIXES
+from lpdssrep.surface import parse_label
 from LPDSSRepLib.scene.nodes import isA
 from LPDSSRepLib.scene.sources import sameFingerprint
 from LPDSSRepLib.scene.store import FINGERPRINT, FitStore, StoredFit, isFitNode

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from lpdssrep import StudyResult
-from lpdssrep.stats.partial import PartialTest
-from lpdssrep.study.models import Model
+from lpdssrep.model import Model
+from lpdssrep.stats import PartialTest
 
 # The kinds of feature behind each of the panel's filters.
 FAMILIES = {

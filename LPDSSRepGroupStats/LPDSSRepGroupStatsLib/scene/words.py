@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from lpdssrep.stats.partial import PartialTest
-from lpdssrep.study.wording import rounded
+from lpdssrep.stats import PartialTest
+from lpdssrep.words import rounded
 
 KIND_NAMES = {
     "up_spoke_length": "Top spoke",

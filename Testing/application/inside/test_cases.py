@@ -11,7 +11,7 @@ from fit_panel import FitPanel, visible_names
 import lpdssrep
 from cohorts import two_groups
 from lpdssrep import samples
-from lpdssrep.io.export import KINDS, export
+from lpdssrep.io.exports.kinds import KINDS, export
 from LPDSSRepLib.scene.samples import addSegmentation
 from scene.scenes import add_label_map, erase_a_voxel, node_classes, put_under_matrix
 

@@ -13,8 +13,8 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 import lpdssrep
 from cohorts import two_groups
 from lpdssrep.model.goodness import Goodness
+from lpdssrep.model.kinds import model_boundary
 from lpdssrep.stats.classification import Classification
-from lpdssrep.study.models import model_boundary
 from scene.scenes import points_of
 from scene.study_scenes import add_beans
 

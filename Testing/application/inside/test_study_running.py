@@ -18,7 +18,7 @@ from study_panel import StudyPanel, answering, column, drawn, shown_chart, write
 
 import lpdssrep
 from cohorts import two_groups
-from lpdssrep.io.srep_writer import write_srep
+from lpdssrep.io.exports.srep_writer import write_srep
 from scene.scenes import erase_a_voxel
 from scene.study_scenes import add_beans, add_fit_nodes, bean
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...arrays import Array, length, unit
-from ..loops import arc_lengths, evenly_spaced, interpolated
+from ..geometry.loops import arc_lengths, evenly_spaced, interpolated
 from .outline import Outline, left_of
 
 CURVE_POINTS = 161

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ...arrays import Array, dot, unit
 from ...errors import FitError
-from ..loops import arc_lengths, evenly_spaced
+from ..geometry.loops import arc_lengths, evenly_spaced
 from .outline import Outline, left_of
 
 CIRCLES = 121

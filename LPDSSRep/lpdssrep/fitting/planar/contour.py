@@ -11,7 +11,7 @@ from ...arrays import Array, dot, length, transformed
 from ...errors import InputError
 from ...model.boundary import grid_triangles
 from ...surface.smoothing import DEFAULT_SIGMA, LEAST_SIGMA, blur_and_resample
-from ..loops import closed, perimeter, zero_loops
+from ..geometry.loops import closed, perimeter, zero_loops
 from .outline import Outline, left_of, outline_of, signed_area
 
 FEWEST_PIXELS = 12

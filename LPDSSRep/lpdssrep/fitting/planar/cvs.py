@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array
-from ..voronoi import triangulate
+from ..geometry.voronoi import triangulate
 from .outline import Outline
 
 

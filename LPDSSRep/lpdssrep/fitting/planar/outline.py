@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array, dot, length, unit
-from ..loops import closed, evenly_spaced, perimeter
+from ..geometry.loops import closed, evenly_spaced, perimeter
 
 SAMPLE_LIMITS = (128, 512)
 SAMPLES_ACROSS_WIDTH = 6

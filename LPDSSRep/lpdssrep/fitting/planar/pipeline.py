@@ -11,10 +11,10 @@ from ...arrays import Array, dot, length, unit
 from ...errors import FitError
 from ...model.fit_2d import Fit2D
 from ...model.settings import Settings
-from ..loops import arc_lengths, interpolated
+from ..geometry.loops import arc_lengths, interpolated
 from ..numbering import is_backward, is_upside_down
 from ..object_class import LEAST_ECCENTRICITY
-from ..sweep import NEAR_TIE
+from ..sweep.search import NEAR_TIE
 from .centre_curve import to_outline
 from .chords import ChordalStructure, chordal_structure
 from .contour import Contour, flattened

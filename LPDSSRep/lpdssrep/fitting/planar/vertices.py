@@ -7,8 +7,8 @@ from scipy.linalg import eigh
 from scipy.sparse import csr_matrix
 
 from ...arrays import Array, dot
-from ..spectral import cluster
-from ..voronoi import triangulate
+from ..geometry.spectral import cluster
+from ..geometry.voronoi import triangulate
 from .outline import Outline, left_of
 
 # Distances are scaled so that the perimeter is that of a hippocampus's sheet in mm.

@@ -1,0 +1,1 @@
+"""Making the skeletons of a cohort mean the same places."""

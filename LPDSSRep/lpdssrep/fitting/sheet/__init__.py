@@ -1,0 +1,1 @@
+"""From the CVS to the skeletal sheet (paper, section 4.2)."""

@@ -1,0 +1,103 @@
+"""A cohort as SlicerSALT's modules want it: aligned corresponding models, and a table for each module."""
+
+from __future__ import annotations
+
+import logging
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array
+from ...model.boundary import implied_boundary
+from ...model.features import MIRROR
+from ...model.fit import Fit
+from ...model.skeleton import Skeleton
+from ..meshes.writer import write_mesh
+from ..names import file_stem, numbered
+from ..tables.numbers import MISSING
+from ..tables.writer import NUMBER, write_csv
+from .srep_writer import write_srep
+
+# The only (lines, steps) that SRepHypothesisTesting reads correctly.
+SREP_GRID = (24, 2)
+# Rigid Procrustes means settle within three or four rounds.
+ALIGNMENT_ROUNDS = 10
+# A text column with more values than this is a name or a date, not a factor.
+MOST_LEVELS = 10
+
+log = logging.getLogger("lpdssrep")
+
+
+def write_salt_study(
+    folder: Path, fits: Sequence[Fit], groups: Sequence[str], covariates: Mapping[str, Sequence[str]]
+) -> list[Path]:
+    """The fits must share one grid and be numbered alike. The modules use paths as written, so they are absolute."""
+    folder = folder.absolute()
+    meshes, sreps, total = [], [], np.zeros(1)
+    for fit, skeleton in zip(fits, _aligned([fit.skeleton for fit in fits])):
+        points, triangles = implied_boundary(skeleton)
+        total = total + points
+        meshes.append(write_mesh(folder / "aligned" / f"{file_stem(fit.name)}.vtk", points, triangles))
+        sreps.append(write_srep(folder / "aligned" / f"{file_stem(fit.name)}.srep.json", skeleton, SREP_GRID))
+    written = [*meshes, *sreps, write_mesh(folder / "template.vtk", total / len(fits), triangles)]
+
+    levels = sorted(set(groups))
+    codes = [levels.index(group) for group in groups]
+    design = _design(groups, covariates)
+    tables = {
+        "ShapeVariationAnalyzer": (["VTK Files", "Group"], zip(meshes, codes)),
+        "ShapePopulationViewer": (["VTK Files", "Group"], zip(meshes, groups)),
+        "MFSDA": (["file", *(name for name, _ in design)], zip(meshes, *(values for _, values in design))),
+    }
+    for module, files in (("SlicerDWD", meshes), ("SRepHypothesisTesting", sreps)):
+        if len(levels) == 2:
+            tables[module] = ([], zip(files, codes))
+        else:
+            (folder / f"{module}.csv").unlink(missing_ok=True)
+            log.warning(f"{module} compares two groups, and there are {len(levels)}, so it gets no table.")
+    written += [write_csv(folder / f"{module}.csv", *table, marked=False) for module, table in tables.items()]
+    return [*written, write_csv(folder / "groups.csv", ["code", "group"], enumerate(levels))]
+
+
+def _aligned(skeletons: Sequence[Skeleton]) -> list[Skeleton]:
+    """Mirrored subjects are reflected; then all are turned and shifted onto their mean. Sizes stay."""
+    skeletons = [skeleton.moved(MIRROR) if skeleton.mirrored else skeleton for skeleton in skeletons]
+    points = np.array([np.concatenate([s.sheet, s.up_tips, s.down_tips], axis=1).reshape(-1, 3) for s in skeletons])
+    centres = points.mean(axis=1)
+    points -= centres[:, None]
+    mean = points[0]
+    for _ in range(ALIGNMENT_ROUNDS):
+        turns = _nearest_rotations(mean.T @ points)
+        mean = np.einsum("nij,npj->pi", turns, points, optimize=True) / len(points)
+    motions = np.tile(np.eye(4), (len(points), 1, 1))
+    motions[:, :3, :3], motions[:, :3, 3] = turns, -np.einsum("nij,nj->ni", turns, centres)
+    return [skeleton.moved(motion) for skeleton, motion in zip(skeletons, motions)]
+
+
+def _nearest_rotations(matrices: Array) -> Array:
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[:, None]
+    return left @ right
+
+
+def _design(groups: Sequence[str], covariates: Mapping[str, Sequence[str]]) -> list[tuple[str, Sequence[object]]]:
+    """MFSDA takes every numeric column as a covariate, so a factor becomes a 0/1 column for each further level."""
+    columns = _indicators("group", groups)
+    for name, cells in covariates.items():
+        complete = len(set(cells)) > 1 and not any(cell.lower() in MISSING for cell in cells)
+        numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells]
+        if complete and all(numeric):
+            columns.append((name, cells))
+        elif complete and not any(numeric) and len(set(cells)) <= min(MOST_LEVELS, len(cells) // 2):
+            columns += _indicators(name, cells)
+        else:
+            log.warning(f"MFSDA's table leaves out {name!r}: it has gaps, one value only, or too many kinds of text.")
+    # MFSDA splits its header at every comma, and names files after the columns.
+    names = numbered(["file", *(re.sub(r"\W+", "_", name).strip("_") for name, _ in columns)])[1:]
+    return [(name, values) for name, (_, values) in zip(names, columns)]
+
+
+def _indicators(name: str, cells: Sequence[str]) -> list[tuple[str, Sequence[object]]]:
+    return [(f"{name}_{level}", [int(cell == level) for cell in cells]) for level in sorted(set(cells))[1:]]

@@ -1,0 +1,1 @@
+"""Reading saved fits, and SlicerSALT's s-reps."""

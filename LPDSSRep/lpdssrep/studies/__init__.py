@@ -1,0 +1,1 @@
+"""Studies as the library offers them: the run and its report behind one call."""

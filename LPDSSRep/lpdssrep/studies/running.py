@@ -1,0 +1,50 @@
+"""Running a study and writing its result."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..batch.run import TIME_LIMIT, Running
+from ..cohort.members import Member
+from ..files import PathLike
+from ..report.folder import check_exports, prepare_folder, write_folder
+from ..stats.comparison import Progress
+from ..study.options import StudyOptions
+from ..study.run import conduct, plan_study
+from .result import StudyResult, result_of
+
+
+def run_study(
+    members: Sequence[Member],
+    folder: PathLike | None = None,
+    options: StudyOptions | None = None,
+    *,
+    exports: Sequence[str] = (),
+    progress: Progress | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = TIME_LIMIT,
+) -> StudyResult:
+    """Compare two groups of subjects, fitting those that have no fit yet.
+
+    Parameters
+    ----------
+    folder : where the result is written, and the fits are kept so that a second run resumes; None writes nothing
+    exports : what else to write for other tools: "features" for R and SPSS, "salt" for SlicerSALT
+    progress : called in this thread with (stage, done, total); an exception from it stops the study
+    jobs : worker processes for the fits; None takes every core
+    scheduler : address of a Dask scheduler, to fit there instead
+    time_limit : seconds for one subject's fit
+    """
+    members, report = list(members), progress or (lambda stage, done, total: None)
+    with tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch if folder is None else folder)
+        plan = plan_study(members, root, options or StudyOptions(), report)
+        check_exports(exports, plan.grid)
+        prepare_folder(root, members)
+        data = conduct(plan, root, Running(jobs, scheduler, time_limit), report)
+    if folder is not None:
+        data = write_folder(data, folder, [member.path for member in members if member.path], exports, report)
+    return result_of(data)

@@ -1,0 +1,3 @@
+"""The folders of a result that a later run reads again."""
+
+FITS, WORK = "fits", "work"
