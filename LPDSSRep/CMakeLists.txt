@@ -147,6 +147,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/io/skeletons/planar.py
   lpdssrep/io/skeletons/saved_fit.py
   lpdssrep/io/skeletons/srep_reader.py
+  lpdssrep/io/sources.py
   lpdssrep/io/tables/__init__.py
   lpdssrep/io/tables/encodings.py
   lpdssrep/io/tables/numbers.py

@@ -1,0 +1,76 @@
+"""Whatever the user has, file or array, as a surface with a name."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import FitError, InputError
+from ..model.settings import Settings
+from ..surface.labelmap import surface_from_mask
+from ..surface.labels import label_values, select_label
+from ..surface.repair import surface_from_mesh, surface_from_polydata
+from ..surface.surface import Surface
+from .inputs import ASSUMED_LPS, read_surface, subject_names
+
+
+def surface_of(source: Any, affine: Any, label: Any, segment: str | None, settings: Settings | None) -> Surface:
+    """The object in any source that `lpdssrep.fit` takes. Of the settings, those about reading apply."""
+    smoothing = settings.smoothing if settings else None
+    source, affine = unpaired(source, affine)
+    if isinstance(source, np.ndarray):
+        if affine is None or segment is not None:
+            raise InputError("An array needs its 4 × 4 affine (voxel indices to RAS mm), and a label, not a segment.")
+        return surface_from_mask(*select_label(source, affine, label), smoothing)
+    if affine is not None:
+        raise InputError("Only an array takes an affine. Give other arguments by keyword, such as label=17.")
+    if is_path(source):
+        return read_surface(source, label=label, segment=segment, smoothing=smoothing)
+    if label is not None or segment is not None:
+        raise InputError("A mesh is one object, so it has no label or segment to choose.")
+    if isinstance(source, Surface):
+        return source
+    if isinstance(source, (tuple, list)) and len(source) == 2:
+        return surface_from_mesh(*source)
+    if hasattr(source, "GetPolys"):
+        return surface_from_polydata(source)
+    raise InputError(
+        f"A {type(source).__name__} can't be fitted. Give a file's path, a mask with its affine, "
+        "a (points, triangles) pair or a vtkPolyData. In Slicer, give nodes to the LPDSSRep module's logic."
+    )
+
+
+def unpaired(source: Any, affine: Any) -> tuple[Any, Any]:
+    is_pair = isinstance(source, (tuple, list)) and len(source) == 2 and affine is None
+    return (source[0], source[1]) if is_pair and getattr(source[1], "shape", None) == (4, 4) else (source, affine)
+
+
+def is_path(source: Any) -> bool:
+    return isinstance(source, (str, os.PathLike))
+
+
+def identity(source: Any, name: str | None, label: Any, segment: str | None) -> dict[str, Any]:
+    path = Path(source).absolute() if is_path(source) else None
+    origin = {"path": path and str(path), "label": list(label_values(label) or ()), "segment": segment}
+    return {
+        "name": str(name or (subject_names([path])[0] if path else "")),
+        "source": {key: value for key, value in origin.items() if value},
+    }
+
+
+@contextmanager
+def naming(source: Any) -> Iterator[None]:
+    try:
+        yield
+    except (FitError, InputError) as error:
+        raise type(error)(f"{source}: {error}" if is_path(source) else str(error)) from None
+
+
+def axes_are_assumed(remarks: Iterable[str]) -> bool:
+    """Whether an object with these notes and warnings came from a file that does not state its anatomical axes."""
+    return ASSUMED_LPS in remarks
