@@ -13,8 +13,8 @@ from PIL import Image
 from scipy.spatial.transform import Rotation
 
 from lpdssrep import samples
-from lpdssrep.api import surface_of
 from lpdssrep.arrays import unit
+from lpdssrep.io import surface_of
 from lpdssrep.surface.surface import Surface, area_vectors
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -10,12 +10,11 @@ from typing import Any
 
 import lpdssrep
 from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings, export
-from lpdssrep.api import surface_of
 from lpdssrep.arrays import Array
 from lpdssrep.batch import Outcome, write_fits_csv
 from lpdssrep.files import PathLike
 from lpdssrep.fitting import Progress, lay_groundwork
-from lpdssrep.io import KINDS, check_distinct_files, file_stem
+from lpdssrep.io import KINDS, check_distinct_files, file_stem, surface_of
 from lpdssrep.model import SUFFIX, SUFFIX_2D, Stages
 from lpdssrep.surface import Surface
 
@@ -85,5 +84,5 @@ def _slice(source: Any) -> tuple[Array, Array]:
 
 
 def _solid(source: Any, part: str, settings: Settings) -> Surface:
-    surface = surface_of(source, None, None, None, settings.smoothing)
+    surface = surface_of(source, None, None, None, settings)
     return lpdssrep.split_mandible(surface)[HALVES.index(part)] if part in HALVES else surface

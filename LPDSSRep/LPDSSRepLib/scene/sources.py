@@ -12,9 +12,9 @@ import slicer
 import vtk
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from lpdssrep import InputError
-from lpdssrep.api import surface_of
+from lpdssrep import InputError, Settings
 from lpdssrep.arrays import Array, transformed
+from lpdssrep.io import surface_of
 from lpdssrep.surface import NO_FACES, check_cells, enclosed_volume, from_polydata, select_label, to_polydata
 
 from .nodes import isA
@@ -68,7 +68,7 @@ class Snapshot:
         """The surface is warped rather than the voxels, which resampling would coarsen."""
         if self.subject.part == "slice":
             raise InputError("A 2D object is not flat under a non-linear transform. Take it out of the transform.")
-        surface = surface_of((self.first, self.second), None, None, None, smoothing)
+        surface = surface_of((self.first, self.second), None, None, None, Settings(smoothing=smoothing))
         points = toWorld(self.subject.node, surface.points)
         if not np.isfinite(points).all():
             raise InputError("The node's transform sends parts of the object nowhere. Correct or remove the transform.")

@@ -7,6 +7,7 @@ from .names import bare_name, check_distinct_files, file_stem, name_key, numbere
 from .reading import reading
 from .skeletons.planar import loads_2d
 from .skeletons.saved_fit import loads
+from .sources import surface_of
 from .tables.numbers import with_decimal_points
 from .tables.reader import MOST_TABLE_BYTES, tables_in
 
@@ -27,6 +28,7 @@ __all__ = [
     "read_image",
     "reading",
     "subject_names",
+    "surface_of",
     "tables_in",
     "with_decimal_points",
 ]

@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from lpdssrep import Fit, InputError, Member, StudyOptions, StudyResult, open_study, run_study
-from lpdssrep.api import surface_of
 from lpdssrep.batch import Task, fingerprint_of, saved_path
+from lpdssrep.io import surface_of
 from lpdssrep.report import prepare_folder, write_folder
 from lpdssrep.study import FITS, REFIT, SWEEP, WORK
 

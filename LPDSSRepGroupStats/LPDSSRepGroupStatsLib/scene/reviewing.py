@@ -8,8 +8,7 @@ from functools import partial
 from typing import Any
 
 from lpdssrep import InputError, LPDSSRepError, Settings, StudyResult
-from lpdssrep.api import surface_of
-from lpdssrep.io import INPUT_SUFFIXES
+from lpdssrep.io import INPUT_SUFFIXES, surface_of
 from lpdssrep.model import SWEPT, Model, model_from
 from lpdssrep.surface import Surface
 from LPDSSRepLib.scene.presenter import Presenter
@@ -52,9 +51,9 @@ def surfaceOf(row: Row, state: State, settings: Settings) -> Surface | None:
     with suppress(LPDSSRepError):
         if state.subject is not None:
             source = snapshotOf(state.subject).source(settings.smoothing)
-            return surface_of(source, None, None, None, settings.smoothing)
+            return surface_of(source, None, None, None, settings)
         if row.path.lower().endswith(INPUT_SUFFIXES):
-            return surface_of(row.path, None, state.label, state.segment, settings.smoothing)
+            return surface_of(row.path, None, state.label, state.segment, settings)
     return None
 
 
