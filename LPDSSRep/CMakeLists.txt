@@ -75,6 +75,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/cohort/covariates.py
   lpdssrep/cohort/layout.py
   lpdssrep/cohort/members.py
+  lpdssrep/cohort/paths.py
   lpdssrep/cohort/table.py
   lpdssrep/correspondence/__init__.py
   lpdssrep/correspondence/degrees.py
@@ -150,8 +151,10 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/io/sources.py
   lpdssrep/io/tables/__init__.py
   lpdssrep/io/tables/encodings.py
+  lpdssrep/io/tables/missing.py
   lpdssrep/io/tables/numbers.py
   lpdssrep/io/tables/reader.py
+  lpdssrep/io/tables/spellings.py
   lpdssrep/io/tables/writer.py
   lpdssrep/model/__init__.py
   lpdssrep/model/boundary.py
@@ -221,7 +224,9 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/run.py
   lpdssrep/surface/__init__.py
   lpdssrep/surface/cleanup.py
+  lpdssrep/surface/freesurfer.py
   lpdssrep/surface/handles.py
+  lpdssrep/surface/label_choice.py
   lpdssrep/surface/labelmap.py
   lpdssrep/surface/labels.py
   lpdssrep/surface/limits.py

@@ -224,3 +224,65 @@ def test_any_damage_gives_whole_subjects_or_a_message(folder, at, removed, junk)
         subjects = read(folder, PLAIN.encode()[:at] + junk + PLAIN.encode()[at + removed :])
         assert subjects
         assert all(subject.id and subject.group and subject.path.name for subject in subjects)
+
+
+@pytest.mark.parametrize("cell", ["n/a", "NULL", "<NA>", "N.A.", "?", "-", ".", "#VALUE!", "missing", "NaT", "—"])
+def test_a_missing_value_is_no_group_side_label_or_id(folder, cell):
+    subject = read(folder, f"path,group,side,label,segment\na.nii,A,{cell},{cell},{cell}")[0]
+    assert (subject.side, subject.label, subject.segment) == ("", None, None)
+    with pytest.raises(InputError, match="has no group"):
+        read(folder, f"path,group\na.nii,A\nb.nii,{cell}")
+    with pytest.raises(InputError, match="has no id"):
+        read(folder, f"id,path,group\n{cell},a.nii,A")
+
+
+def test_groups_that_may_be_one_or_none_are_pointed_out(folder, caplog):
+    assert [s.group for s in read(folder, "a.nii,+\nb.nii,-\nc.nii,none")] == ["+", "-", "none"]
+    assert caplog.text == ""
+    read(folder, "a.nii,control\nb.nii,ctrl\nc.nii,999")
+    assert "'ctrl' and 'control' count as two groups" in caplog.text
+    assert "'999' counts as a group" in caplog.text
+
+
+def test_labels_may_be_ranges_and_names(folder):
+    subjects = read(folder, "path,group,label\na.mgz,A,203-226\nb.mgz,B,Left-Hippocampus + 18")
+    assert [subject.label for subject in subjects] == [("203-226",), (18, "Left-Hippocampus")]
+
+
+def test_a_shapeworks_project_is_read_by_its_original_shapes(folder):
+    header = ["name", "shape_1", "groomed_1", "local_particles_1", "group_diagnosis", "age"]
+    data = [header, ["x", "a.nrrd", "groomed/a.vtk", "a.particles", "AD", 70]]
+    found = read_cohort(workbook(folder, data=data, studio=[["key", "value"], ["template", "mean.vtk"]]))
+    assert found == [Subject("x", folder / "a.nrrd", "AD", covariates={"age": "70"})]
+    with pytest.raises(InputError, match=r"could be the path: 'shape_l', 'shape_r'. Rename"):
+        read(folder, "shape_l,shape_r,group_a\na.vtk,b.vtk,1")
+    with pytest.raises(InputError, match=r"could be the group: 'group_a', 'group_b'. Rename"):
+        read(folder, "mesh_1,group_a,group_b\na.vtk,1,2")
+
+
+def test_a_bids_table_finds_its_files_by_a_pattern(tmp_path):
+    root = tmp_path / "data [1]"
+    files = [root / f"sub-0{n}/anat/sub-0{n}_run-{n}_dseg.nii.gz" for n in (1, 2)]
+    for file in files:
+        file.parent.mkdir(parents=True)
+        file.touch()
+    table = root / "participants.tsv"
+    table.write_text("participant_id\tage\tgroup\nsub-01\t61,5\tA\nsub-02\tn/a\tB\nsub-03\t70\tB\n")
+    for pattern in ("{participant_id}/anat/*_dseg.nii.gz", f"{root}/sub-{{id}}/**/{{ID}}_*.gz"):
+        subjects = read_cohort(table, pattern)
+        assert [subject.path for subject in subjects[:2]] == files
+        assert [(s.id, s.covariates["age"]) for s in subjects] == [
+            ("sub-01", "61.5"),
+            ("sub-02", "n/a"),
+            ("sub-03", "70"),
+        ]
+    files[0].with_name("other_dseg.nii.gz").touch()
+    for pattern, message in {
+        None: "No column is headed 'path'.*--paths",
+        "{id}/anat/*.gz": "Make it fit only one",
+        "{name}.nii": "{name}, which is no column",
+        "{id}.nii": "finds no subject's file",
+        "a.nii": "names no column",
+    }.items():
+        with pytest.raises(InputError, match=message):
+            read_cohort(table, pattern)

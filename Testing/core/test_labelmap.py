@@ -158,7 +158,7 @@ def test_several_labels_are_listed_and_one_that_is_absent_is_never_skipped():
         select_label(values, affine, (3, 4))
 
 
-@pytest.mark.parametrize("label", [0, 1.5, "17", [], [1, None]])
+@pytest.mark.parametrize("label", [0, 1.5, "1.5", [], [1, None]])
 def test_a_label_must_be_whole_and_not_the_background(label):
     with pytest.raises(InputError, match=r"background|whole number"):
         select_label(*ellipsoid_mask(), label)

@@ -11,10 +11,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..io.tables.numbers import MISSING
+from ..io.tables.missing import is_missing, is_no_answer, is_no_number, suspect_values
+from ..io.tables.spellings import look_alikes, spelled_alike
 from ..io.tables.writer import NUMBER
 from ..stats.design import Design
-from ..words import listing, spelling_key
+from ..words import MOST_LISTED, listing, spelling_key
 from .members import Member
 
 # Errors' degrees of freedom that the test of a frame, with three dimensions, needs.
@@ -24,10 +25,6 @@ IDENTICAL = 1 - 1e-9
 CONFOUNDED = 0.5
 # So few whole numbers are often codes.
 MOST_CODES = 6
-# In ranges of the middle 80%. A value this far out is a code for "missing", or a slipped decimal mark.
-WILD_VALUE = 5.0
-# "None" is a real category, as of medication; pandas writes <NA>.
-NO_VALUE = MISSING - {"none"} | {"<na>"}
 NUMBER_LIKE = re.compile(r"[<>≤≥~+-]? ?\d[\d.,' ]*( ?[a-z%+]+[23²³]?)?")
 
 
@@ -44,11 +41,16 @@ def adjustment_for(
     members: Sequence[Member], groups: tuple[str, str], covariates: Sequence[str], categorical: Sequence[str]
 ) -> Adjustment:
     second = np.array([member.group == groups[1] for member in members])
-    matrix, warnings = np.empty((len(members), 0)), []
+    matrix = np.empty((len(members), 0))
+    warnings = [
+        f"The group {group!r} may stand for a missing value. If so, this comparison means nothing."
+        for group in groups
+        if is_missing(group, groups) or is_no_answer(group)
+    ]
     terms: list[str] = []
     for name in covariates:
-        cells = _cells(members, name)
         is_code = spelling_key(name) in map(spelling_key, categorical)
+        cells = _cells(members, name, is_code)
         columns, term, doubts = _categories(name, cells) if is_code else _columns(name, cells, members)
         if len(members) - 2 - matrix.shape[1] - columns.shape[1] < LEAST_FREEDOM:
             raise InputError(f"{len(members)} subjects are too few to adjust for {listing([*terms, term])}. Use fewer.")
@@ -84,16 +86,19 @@ def covariate_text(member: Member, name: str) -> str | None:
     return None
 
 
-def _cells(members: Sequence[Member], name: str) -> list[str]:
+def _cells(members: Sequence[Member], name: str, is_code: bool) -> list[str]:
     cells = [covariate_text(member, name) for member in members]
     if all(cell is None for cell in cells):
         known = listing(dict.fromkeys(str(key) for member in members for key in member.covariates)) or "none"
         raise InputError(f"The cohort has no covariate {name!r}. Its covariates are: {known}.")
-    if missing := [m.id for m, cell in zip(members, cells) if (cell or "").lower() in NO_VALUE]:
+    texts = [cell or "" for cell in cells]
+    has_numbers = not is_code and any(map(NUMBER.fullmatch, texts))
+    absent = {text for text in set(texts) if is_missing(text, texts) or (has_numbers and is_no_number(text))}
+    if missing := [member.id for member, text in zip(members, texts) if text in absent]:
         raise InputError(
             f"The covariate {name} has no value for {listing(missing)}. Fill it in, or leave out these subjects."
         )
-    return [cell or "" for cell in cells]
+    return texts
 
 
 def _columns(name: str, cells: list[str], members: Sequence[Member]) -> tuple[Array, str, list[str]]:
@@ -114,19 +119,22 @@ def _columns(name: str, cells: list[str], members: Sequence[Member]) -> tuple[Ar
         doubts.append(
             f"The covariate {name} was taken as a quantity. If its values are codes, use --categorical {name}."
         )
-    low, high = np.percentile(values, [10, 90])
-    if len(wild := np.flatnonzero((high > low) & (np.abs(values - np.median(values)) > WILD_VALUE * (high - low)))):
+    if suspects := suspect_values(values):
+        holders = [np.flatnonzero(values == value).tolist() for value in suspects]
+        found = listing(f"{cells[rows[0]]} for {listing(members[row].id for row in rows)}" for rows in holders)
         doubts.append(
-            f"The covariate {name} is {cells[wild[0]]} for {members[wild[0]].id}, far from the rest. "
+            f"The covariate {name} is {found}, far from the rest. "
             "If that is a slip or stands for a missing value, the adjustment is wrong."
         )
     return values[:, None], f"{name} (linear)", doubts
 
 
 def _categories(name: str, cells: list[str]) -> tuple[Array, str, list[str]]:
-    keys = [f"{float(cell):.15g}" if NUMBER.fullmatch(cell) else spelling_key(cell) for cell in cells]
+    plain = [f"{float(cell):.15g}" if NUMBER.fullmatch(cell) else cell for cell in cells]
+    spelling = spelled_alike(plain)
+    keys = [spelling_key(spelling[cell]) for cell in plain]
     levels, firsts, codes, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-    doubts = []
+    doubts = _spelling_doubts(name, spelling)
     if lonely := [repr(cells[first]) for first in firsts[counts == 1]]:
         doubts.append(
             f"In the covariate {name}, only one subject has {listing(lonely)}, and so adds nothing to the tests. "
@@ -134,6 +142,29 @@ def _categories(name: str, cells: list[str]) -> tuple[Array, str, list[str]]:
         )
     term = f"{name} (categories {listing(cells[first] for first in firsts)})"
     return np.equal.outer(codes, np.arange(1, len(levels))).astype(float), term, doubts
+
+
+def _spelling_doubts(name: str, spelling: dict[str, str]) -> list[str]:
+    levels, doubts = sorted(set(spelling.values())), []
+    if joined := [
+        f"{one!r} as {other!r}" for one, other in spelling.items() if spelling_key(one) != spelling_key(other)
+    ]:
+        doubts.append(
+            f"The covariate {name} has several spellings of one category. It was read with {listing(joined)}."
+        )
+    if pairs := [f"{one!r} and {other!r}" for one, other in look_alikes(levels)]:
+        doubts.append(
+            f"In the covariate {name}, these count as different categories: {'; '.join(pairs[:MOST_LISTED])}. "
+            "If they mean the same, spell them alike."
+        )
+    if unknown := [repr(level) for level in levels if is_no_answer(level)]:
+        doubts.append(
+            f"In the covariate {name}, {listing(unknown)} counts as a category. "
+            "If it stands for a missing value, these subjects are not adjusted properly."
+        )
+    if len({bool(NUMBER.fullmatch(level)) for level in levels if not is_no_answer(level)}) > 1:
+        doubts.append(f"The covariate {name} mixes numbers and words. Check that no category is written both ways.")
+    return doubts
 
 
 def _explained(second: Array, columns: Array) -> float:

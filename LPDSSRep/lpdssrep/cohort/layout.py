@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..io.inputs import INPUT_SUFFIXES
 from ..io.names import name_key
 from ..io.tables.reader import Row
+from .paths import EXAMPLE_PATTERN
 
 # In lower case, without spaces or punctuation. Where several are present, the first has the role.
 HEADINGS = {
@@ -21,6 +22,12 @@ HEADINGS = {
     "segment": ("segment", "segmentname"),
 }
 FILE_ENDINGS = (*INPUT_SUFFIXES, ".json", ".xml")
+# A ShapeWorks project heads a column with its kind and a name. The last are files and matrices that it made itself.
+SHAPEWORKS_SHAPE = re.compile(r"(shape|segmentation|mesh)_.+")
+SHAPEWORKS_GROUP = re.compile(r"group_.+")
+SHAPEWORKS_OUTPUT = re.compile(
+    r"(groomed|alignment|procrustes|landmarks_file|constraints|(local|world)_particles)(_.+)?"
+)
 NEEDS_HEADER = "Start the table with a header such as: path,group"
 
 
@@ -31,6 +38,7 @@ class Layout:
     roles: dict[str, int]
     covariates: dict[str, int]
     rows: list[Row]
+    headings: tuple[str, ...] = ()
 
 
 def merit(rows: Sequence[Row]) -> tuple[int, int, int]:
@@ -46,26 +54,54 @@ def file_columns(row: Row) -> list[int]:
     return [column for column, cell in enumerate(row.cells) if cell.strip("\"'").lower().endswith(FILE_ENDINGS)]
 
 
-def layout_of(rows: list[Row]) -> Layout:
+def is_shapeworks_header(row: Row) -> bool:
+    return not file_columns(row) and bool(_headed(row, SHAPEWORKS_SHAPE))
+
+
+def layout_of(rows: list[Row], needs_path: bool = True) -> Layout:
     rows = [row for row in rows if not _is_comment(row)]
     first = next((index for index, row in enumerate(rows) if file_columns(row) and _filled(row) > 1), len(rows))
     above = rows[:first]
-    header = max(reversed(above), key=lambda row: (len(_roles(row)), _filled(row)), default=None)
-    if header is None or not _roles(header):
+    # The header is the nearest above the files. Where there are none, a later one is a repeat.
+    candidates = above[::-1] if first < len(rows) else above
+    header = max(candidates, key=lambda row: (len(_roles(row)), is_shapeworks_header(row), _filled(row)), default=None)
+    if header is None or not (_roles(header) or is_shapeworks_header(header)):
+        if not needs_path:
+            raise InputError("A path pattern needs a header. Start the table with one such as: participant_id,group")
         return _without_header(above, rows[first:])
     body = [row for row in rows if row.line > header.line and row.cells != header.cells]
     if not body:
         raise InputError("The table has a header but no subjects. Add a row for each.")
     _check_widths(header, body)
     roles = _roles(header)
-    if "path" not in roles and len(found := file_columns(body[0])) == 1:
+    shapes = [column for column in _headed(header, SHAPEWORKS_SHAPE) if column in file_columns(body[0])]
+    if shapes:
+        roles = _shapeworks_roles(header, shapes, roles) | roles
+    if needs_path and "path" not in roles and len(found := file_columns(body[0])) == 1:
         roles = {role: column for role, column in roles.items() if column != found[0]} | {"path": found[0]}
-    for role in ("path", "group"):
+    for role in ("path", "group") if needs_path else ("group",):
         if role not in roles:
             headings = ", ".join(repr(cell) for cell in header.cells if cell)
-            raise InputError(f"No column is headed '{role}'. Line {header.line} has: {headings}. Rename or add one.")
-    others = {cell: column for column, cell in enumerate(header.cells) if cell and column not in roles.values()}
-    return Layout(roles, others, body)
+            remedy = f", or give a pattern such as --paths '{EXAMPLE_PATTERN}'" if role == "path" else ""
+            raise InputError(
+                f"No column is headed '{role}'. Line {header.line} has: {headings}. Rename or add one{remedy}."
+            )
+    taken = {*roles.values(), *shapes, *(_headed(header, SHAPEWORKS_OUTPUT) if shapes else ())}
+    others = {cell: column for column, cell in enumerate(header.cells) if cell and column not in taken}
+    return Layout(roles, others, body, header.cells)
+
+
+def _shapeworks_roles(header: Row, shapes: list[int], known: dict[str, int]) -> dict[str, int]:
+    found = {"path": shapes, "group": _headed(header, SHAPEWORKS_GROUP), "id": _headed(header, re.compile("name"))}
+    for role, columns in found.items():
+        if len(columns) > 1 and role not in known:
+            headings = ", ".join(repr(header.cells[column]) for column in columns)
+            raise InputError(f"Several columns could be the {role}: {headings}. Rename the one to use to '{role}'.")
+    return {role: columns[0] for role, columns in found.items() if columns}
+
+
+def _headed(row: Row, pattern: re.Pattern[str]) -> list[int]:
+    return [column for column, cell in enumerate(row.cells) if pattern.fullmatch(cell.lower())]
 
 
 def _roles(row: Row) -> dict[str, int]:

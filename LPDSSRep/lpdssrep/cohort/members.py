@@ -12,10 +12,11 @@ from ..batch.task import Source
 from ..correspondence.orientation import FLIPS
 from ..errors import InputError
 from ..files import PathLike
+from ..io.tables.missing import is_no_number
 from ..model.fit import Fit
 from ..model.srep import SRep
 from ..surface.labels import Label
-from .table import SIDES, read_cohort
+from .table import read_cohort, side_of
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,10 @@ class Member:
     flips: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.group is None or self.group != self.group or not str(self.group).strip():
+        # Not-a-number and pandas' NA are no groups, but the text "NA" may be one.
+        if not str(self.group).strip() or (not isinstance(self.group, str) and is_no_number(str(self.group))):
             raise InputError(f"The subject {self.id} has no group. Give it one, or remove it.")
-        side = SIDES.get(str(self.side or "").strip().lower())
+        side = side_of(str(self.side or "") if isinstance(self.side, int) else str(self.side))
         if side is None:
             raise InputError(f"The subject {self.id} has the side {self.side!r}. Write left or right.")
         if not set(self.flips) <= set(FLIPS):
@@ -59,7 +61,10 @@ class Member:
         return Path(self.source) if isinstance(self.source, (str, os.PathLike)) else None
 
 
-def members_of_table(path: PathLike, label: Label | None = None, segment: str | None = None) -> list[Member]:
-    """The rows of a cohort table. `label` and `segment` serve the rows that name neither."""
-    members = [Member(s.id, s.path, s.group, s.side, s.label, s.segment, s.covariates) for s in read_cohort(path)]
+def members_of_table(
+    path: PathLike, label: Label | None = None, segment: str | None = None, pattern: str | None = None
+) -> list[Member]:
+    """The rows of a cohort table. `label` and `segment` serve the rows that name neither; see `read_cohort`."""
+    subjects = read_cohort(path, pattern)
+    members = [Member(s.id, s.path, s.group, s.side, s.label, s.segment, s.covariates) for s in subjects]
     return [m if m.label or m.segment else replace(m, label=label, segment=segment) for m in members]

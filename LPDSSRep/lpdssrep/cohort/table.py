@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import logging
 import os
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from ..errors import InputError
 from ..files import PathLike
 from ..io.names import name_key, numbered, subject_names
 from ..io.reading import reading
 from ..io.tables.encodings import is_code_page
+from ..io.tables.missing import is_missing, is_no_answer, is_no_number
 from ..io.tables.numbers import with_decimal_points
 from ..io.tables.reader import MOST_TABLE_BYTES, Row, Table, tables_in
-from ..io.tables.writer import NUMBER
-from ..surface.labels import parse_label
-from .layout import NEEDS_HEADER, Layout, file_columns, layout_of, merit
+from ..io.tables.spellings import look_alikes, spelled_alike
+from ..surface.labels import Labels, parse_label
+from .layout import NEEDS_HEADER, Layout, file_columns, is_shapeworks_header, layout_of, merit
+from .paths import exists, paths_by_pattern, resolved
 
 __all__ = ["Subject", "read_cohort"]
 
@@ -30,8 +29,6 @@ SIDES = {
     **dict.fromkeys(("r", "rh", "rt", "right"), "right"),
     "": "",
 }
-# How R, pandas and Excel write a value that is not there.
-NO_VALUE = ("", "NA", "N/A", "#N/A", "NaN", "nan")
 
 log = logging.getLogger("lpdssrep")
 
@@ -53,24 +50,26 @@ class Subject:
     path: Path
     group: str
     side: str = ""
-    label: tuple[int, ...] | None = None
+    label: Labels | None = None
     segment: str | None = None
     covariates: Mapping[str, str] = field(default_factory=dict)
 
 
-def read_cohort(path: PathLike) -> list[Subject]:
+def read_cohort(path: PathLike, pattern: str | None = None) -> list[Subject]:
     """Read a CSV or .xlsx table with the columns `path` and `group`, and optionally id, side, label and segment.
 
+    A `pattern` such as "{participant_id}/anat/*_dseg.nii.gz" takes the place of the path column.
     What had to be guessed is logged as a warning to the logger "lpdssrep".
     """
     with reading(path, MOST_TABLE_BYTES) as file:
         folder = file.absolute().parent
         table = _chosen_table(file, folder)
-        layout = layout_of(table.rows)
-        subjects = [_subject(row, layout, folder) for row in layout.rows]
-        _check_distinct([(_same_file_key(s.path), s.label, s.segment) for s in subjects], layout, "path")
+        layout = layout_of(table.rows, needs_path=not pattern)
+        _check_filled(layout, ("group", "id") if pattern else ("path", "group", "id"))
+        subjects = [_subject(row, layout, found) for row, found in zip(layout.rows, _paths(layout, folder, pattern))]
         if "id" in layout.roles:
             _check_distinct([name_key(subject.id) for subject in subjects], layout, "id")
+        _check_distinct([(_same_file_key(s.path), s.label, s.segment) for s in subjects], layout, "path", subjects)
     ids = [subject.id for subject in subjects] if "id" in layout.roles else _ids_from_files(subjects)
     groups = _spelled_alike([subject.group for subject in subjects], file)
     covariates = _covariates(layout, table, file)
@@ -80,20 +79,27 @@ def read_cohort(path: PathLike) -> list[Subject]:
     ]
 
 
+def side_of(text: str) -> str | None:
+    """The side as "left" or "right", or "" where none is given. None if the text is no side."""
+    return "" if is_no_number(text) else SIDES.get(text.strip().lower().rstrip("."))
+
+
 def _chosen_table(file: Path, folder: Path) -> Table:
     tables = [table for table in tables_in(file, merit) if table.rows]
     if not tables:
         raise InputError(f"The table is empty. {NEEDS_HEADER}")
     if tables[0].sheet:
         listing = [table for table in tables if any(map(file_columns, table.rows))]
+        # The other sheets of a ShapeWorks project hold its parameters.
+        listing = [t for t in listing if t.sheet == "data" and is_shapeworks_header(t.rows[0])] or listing
         if len(listing) > 1:
             sheets = ", ".join(repr(table.sheet) for table in listing)
             raise InputError(f"Several sheets list files: {sheets}. Put all subjects on one, and hide the others.")
-        return (listing or tables)[0]
+        return (listing or [max(tables, key=lambda table: merit(table.rows)[0])])[0]
     if not is_code_page(tables[0].encoding):
         return tables[0]
     # The file does not say which code page it is in, but only the right one spells its paths.
-    found = [sum(_exists(_resolved(cell, folder)) for cell in _accented_paths(table)) for table in tables]
+    found = [sum(exists(resolved(cell, folder)) for cell in _accented_paths(table)) for table in tables]
     table = tables[found.index(max(found))]
     if not any(found):
         example = next((cell for row in table.rows for cell in row.cells if not cell.isascii()), "")
@@ -109,55 +115,50 @@ def _cell(row: Row, column: int | None) -> str:
     return row.cells[column] if column is not None and column < len(row.cells) else ""
 
 
-def _subject(row: Row, layout: Layout, folder: Path) -> Subject:
+def _check_filled(layout: Layout, roles: Sequence[str]) -> None:
+    for role in filter(layout.roles.__contains__, roles):
+        cells = [_cell(row, layout.roles[role]) for row in layout.rows]
+        for row, cell in zip(layout.rows, cells):
+            # NA may be someone's initials.
+            if is_missing(cell, cells) and not (role == "id" and cell.isalpha() and len(cell) == 2):
+                shown = ", ".join(filter(None, row.cells))[:80]
+                raise InputError(f"Line {row.line} ({shown}) has no {role}. Fill it in, or remove the row.")
+
+
+def _paths(layout: Layout, folder: Path, pattern: str | None) -> list[Path]:
+    if not pattern:
+        return [resolved(_cell(row, layout.roles["path"]), folder) for row in layout.rows]
+    columns = {**layout.roles, **{heading: column for column, heading in enumerate(layout.headings) if heading}}
+    rows = [{heading: _cell(row, column) for heading, column in columns.items()} for row in layout.rows]
+    return paths_by_pattern(pattern, rows, folder)
+
+
+def _subject(row: Row, layout: Layout, path: Path) -> Subject:
     cells = {role: _cell(row, column) for role, column in layout.roles.items()}
-    for role in ("path", "group", "id"):
-        if role in cells and (not cells[role] or (role != "id" and cells[role] in NO_VALUE)):
-            shown = ", ".join(filter(None, row.cells))[:80]
-            raise InputError(f"Line {row.line} ({shown}) has no {role}. Fill it in, or remove the row.")
-    side, label, segment = (
-        "" if cells.get(role, "") in NO_VALUE else cells[role] for role in ("side", "label", "segment")
-    )
-    if side.lower().rstrip(".") not in SIDES:
-        raise InputError(f"Line {row.line} has the side {side!r}. Write left or right (or L, R, lh, rh).")
+    label, segment = ("" if is_missing(cells.get(role, "")) else cells[role] for role in ("label", "segment"))
+    if (side := side_of(cells.get("side", ""))) is None:
+        raise InputError(f"Line {row.line} has the side {cells['side']!r}. Write left or right (or L, R, lh, rh).")
     try:
         labels = parse_label(label) if label else None
     except InputError as error:
-        raise InputError(f"Line {row.line}: {error} A segment's name goes in a column headed 'segment'.") from None
+        raise InputError(f"Line {row.line}: {error}") from None
     if labels and segment:
         raise InputError(f"Line {row.line} has both a label and a segment. Give only one of them.")
-    path = _resolved(cells["path"], folder)
-    return Subject(cells.get("id", ""), path, cells["group"], SIDES[side.lower().rstrip(".")], labels, segment or None)
-
-
-def _resolved(text: str, folder: Path) -> Path:
-    """Relative to the table. Tables travel between systems that differ in slashes and in how they store accents."""
-    text = re.sub(r"""^(["'])(.*)\1$""", r"\2", text)
-    slashed = text.replace("\\", "/")
-    if os.name != "nt" and PureWindowsPath(text).drive and not text.startswith("/"):
-        return Path(text)
-    spellings = dict.fromkeys([slashed, text, *(unicodedata.normalize(form, slashed) for form in ("NFC", "NFD"))])
-    paths = [folder / os.path.expanduser(spelling) for spelling in spellings]  # noqa: PTH111 - it leaves ~typo alone
-    return next(filter(_exists, paths), paths[0]) if len(paths) > 1 else paths[0]
-
-
-def _exists(path: Path) -> bool:
-    with suppress(OSError, ValueError):
-        return path.is_file()
-    return False
+    return Subject(cells.get("id", ""), path, cells["group"], side, labels, segment or None)
 
 
 def _same_file_key(path: Path) -> str:
     return os.path.normcase(os.path.realpath(path))
 
 
-def _check_distinct(keys: Sequence[object], layout: Layout, role: str) -> None:
+def _check_distinct(keys: Sequence[object], layout: Layout, role: str, subjects: Sequence[Subject] = ()) -> None:
     lines: dict[object, int] = {}
-    for key, row in zip(keys, layout.rows):
+    for index, (key, row) in enumerate(zip(keys, layout.rows)):
         if lines.setdefault(key, row.line) != row.line:
+            shown = str(subjects[index].path) if subjects else _cell(row, layout.roles[role])
             raise InputError(
                 f"Lines {lines[key]} and {row.line} are the same subject: both have the {role} "
-                f"{_cell(row, layout.roles[role])!r}. Remove one, or give each its own {role}."
+                f"{shown!r}. Remove one, or give each its own {role}."
             )
 
 
@@ -175,18 +176,15 @@ def _ids_from_files(subjects: list[Subject]) -> list[str]:
 
 def _spelled_alike(groups: list[str], file: Path) -> list[str]:
     """Groups that differ only in how they were typed take their commonest spelling."""
-    commonest: dict[str, str] = {}
-    spelling = {}
-    for group, _ in Counter(groups).most_common():
-        spelling[group] = commonest.setdefault(_group_key(group), group)
-        if spelling[group] != group:
-            log.warning(f"{file}: The group {group!r} is taken to be {spelling[group]!r}.")
+    spelling = spelled_alike(groups)
+    for group, usual in spelling.items():
+        if group != usual:
+            log.warning(f"{file}: The group {group!r} is taken to be {usual!r}.")
+        elif is_no_answer(group):
+            log.warning(f"{file}: {group!r} counts as a group. If it stands for a missing value, remove its rows.")
+    for one, other in look_alikes(spelling.values()):
+        log.warning(f"{file}: {one!r} and {other!r} count as two groups. If they mean the same, spell them alike.")
     return [spelling[group] for group in groups]
-
-
-def _group_key(group: str) -> str:
-    plain = " ".join(unicodedata.normalize("NFKC", group).split()).casefold().rstrip(".")
-    return repr(float(plain)) if NUMBER.fullmatch(plain) and float(plain).is_integer() else plain
 
 
 def _covariates(layout: Layout, table: Table, file: Path) -> dict[str, list[str]]:

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
-from numbers import Real
-from typing import Any, Union
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, transformed
 from ..errors import InputError
+from .label_choice import Label, Labels, label_values, numbers_of, parse_label
 from .limits import check_image_size, check_object_size
 
-Label = Union[int, Sequence[int]]
+__all__ = ["Label", "Labels", "label_values", "parse_label", "select_label"]
+
 Box = tuple[slice, ...]
 
 # Labels stored as scaled floats miss their whole numbers by less than this.
@@ -27,33 +27,14 @@ FEWEST_GREY_VALUES = 12
 MOST_LABELS_LISTED = 120
 
 
-def label_values(label: Any) -> tuple[int, ...] | None:
-    """One label or several, as a sorted tuple. None stays None."""
-    if label is None:
-        return None
-    values = list(label) if np.iterable(label) and not isinstance(label, (str, bytes)) else [label]
-    if not values or not all(isinstance(value, Real) and float(value).is_integer() for value in values):
-        raise InputError(f"label must be a whole number or several, such as 17 or (1, 2), not {label!r}.")
-    if 0 in values:
-        raise InputError("Label 0 is the background. Give the label of the object.")
-    return tuple(sorted({int(value) for value in values}))
-
-
-def parse_label(text: str) -> tuple[int, ...] | None:
-    """The labels in text such as "17" or "1,2"."""
-    parts = re.split(r"\s*[,;+]\s*|\s+", text.strip())
-    if not all(re.fullmatch(r"-?[0-9]{1,18}(\.0*)?", part) for part in parts):
-        raise InputError(f"The label must be a whole number or several, such as 17 or 1,2, not {text!r}.")
-    return label_values([int(part.partition(".")[0]) for part in parts])
-
-
 def select_label(values: Array, affine: Array, label: Label | None = None) -> tuple[Array, Array]:
     """The mask of `label` in `values[i, j, k]`, and the mask's own affine.
 
     The mask is cropped with one empty voxel on each side, except where the image ends there.
     Without `label`, the image must hold only one.
     """
-    values, affine, wanted = _checked_image(values), _checked_affine(affine), label_values(label)
+    values, affine, choice = _checked_image(values), _checked_affine(affine), label_values(label)
+    wanted = None if choice is None else [number for part in choice for number in numbers_of(part)]
     box = _bounding_box(values, wanted)
     if box is None:
         if wanted is None:

@@ -16,7 +16,8 @@ from ...model.fit import Fit
 from ...model.skeleton import Skeleton
 from ..meshes.writer import write_mesh
 from ..names import file_stem, numbered
-from ..tables.numbers import MISSING
+from ..tables.missing import is_missing, suspect_values
+from ..tables.spellings import spelled_alike
 from ..tables.writer import NUMBER, write_csv
 from .srep_writer import write_srep
 
@@ -85,11 +86,15 @@ def _nearest_rotations(matrices: Array) -> Array:
 def _design(groups: Sequence[str], covariates: Mapping[str, Sequence[str]]) -> list[tuple[str, Sequence[object]]]:
     """MFSDA takes every numeric column as a covariate, so a factor becomes a 0/1 column for each further level."""
     columns = _indicators("group", groups)
-    for name, cells in covariates.items():
-        complete = len(set(cells)) > 1 and not any(cell.lower() in MISSING for cell in cells)
-        numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells]
+    for name, written in covariates.items():
+        numeric = [bool(NUMBER.fullmatch(cell)) for cell in written]
+        spelling = spelled_alike(written)
+        cells = written if all(numeric) else [spelling[cell] for cell in written]
+        complete = len(set(cells)) > 1 and not any(is_missing(cell, cells) for cell in cells)
         if complete and all(numeric):
             columns.append((name, cells))
+            for value in suspect_values(np.array(cells, dtype=float)):
+                log.warning(f"In MFSDA's table, {name!r} has {value:g}, which may stand for a missing value. Check it.")
         elif complete and not any(numeric) and len(set(cells)) <= min(MOST_LEVELS, len(cells) // 2):
             columns += _indicators(name, cells)
         else:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
-MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "?"])
+from .missing import is_no_number
+
 OTHER_MARK = {".": ",", ",": "."}
 SPACERS = " '’\u00a0\u202f"
 PLAIN_SIGNS = str.maketrans("−－．０１２３４５６７８９", "--.0123456789")
@@ -28,7 +29,7 @@ def with_decimal_points(
     marks = {
         name: {next(iter(reading)) for reading in readings[name] if len(reading) == 1}
         for name, cells in columns.items()
-        if all(reading or cell.lower() in MISSING for cell, reading in zip(cells, readings[name]))
+        if all(reading or is_no_number(cell) for cell, reading in zip(cells, readings[name]))
     }
     table_marks = set().union(*marks.values()) or set(usual_mark)
     result = {name: list(cells) for name, cells in columns.items()}
