@@ -74,9 +74,9 @@ def layout_of(rows: list[Row], needs_path: bool = True) -> Layout:
         raise InputError("The table has a header but no subjects. Add a row for each.")
     _check_widths(header, body)
     roles = _roles(header)
-    shapes = [column for column in _headed(header, SHAPEWORKS_SHAPE) if column in file_columns(body[0])]
+    shapes = [c for c in _headed(header, SHAPEWORKS_SHAPE) if any(c in file_columns(row) for row in body)]
     if shapes:
-        roles = _shapeworks_roles(header, shapes, roles) | roles
+        roles = _shapeworks_roles(header, body, shapes, roles) | roles
     if needs_path and "path" not in roles and len(found := file_columns(body[0])) == 1:
         roles = {role: column for role, column in roles.items() if column != found[0]} | {"path": found[0]}
     for role in ("path", "group") if needs_path else ("group",):
@@ -91,8 +91,14 @@ def layout_of(rows: list[Row], needs_path: bool = True) -> Layout:
     return Layout(roles, others, body, header.cells)
 
 
-def _shapeworks_roles(header: Row, shapes: list[int], known: dict[str, int]) -> dict[str, int]:
-    found = {"path": shapes, "group": _headed(header, SHAPEWORKS_GROUP), "id": _headed(header, re.compile("name"))}
+def _shapeworks_roles(header: Row, body: list[Row], shapes: list[int], known: dict[str, int]) -> dict[str, int]:
+    # ShapeWorks lets names be empty or repeated, and such are no ids.
+    names = [
+        column
+        for column in _headed(header, re.compile("name"))
+        if len({name_key("".join(row.cells[column : column + 1])) for row in body} - {""}) == len(body)
+    ]
+    found = {"path": shapes, "group": _headed(header, SHAPEWORKS_GROUP), "id": names}
     for role, columns in found.items():
         if len(columns) > 1 and role not in known:
             headings = ", ".join(repr(header.cells[column]) for column in columns)
@@ -101,7 +107,7 @@ def _shapeworks_roles(header: Row, shapes: list[int], known: dict[str, int]) -> 
 
 
 def _headed(row: Row, pattern: re.Pattern[str]) -> list[int]:
-    return [column for column, cell in enumerate(row.cells) if pattern.fullmatch(cell.lower())]
+    return [column for column, cell in enumerate(row.cells) if pattern.fullmatch(cell.lower().replace(" ", "_"))]
 
 
 def _roles(row: Row) -> dict[str, int]:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from ..errors import InputError
-from ..words import listing, spelling_key
+from ..words import listing
 
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 EXAMPLE_PATTERN = "derivatives/freesurfer/{id}/mri/aseg.mgz"
@@ -51,12 +51,16 @@ def paths_by_pattern(pattern: str, rows: Sequence[Mapping[str, str]], folder: Pa
     )
 
 
+def _key(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
 def _only_match(pattern: str, row: Mapping[str, str], start: Path) -> Path:
-    cells = {spelling_key(heading): cell for heading, cell in row.items()}
+    cells = {_key(heading): cell for heading, cell in row.items()}
     parts = PLACEHOLDER.split(pattern)
     plain, wild = parts[0], parts[0].replace("[", "[[]")
     for heading, after in zip(parts[1::2], parts[2::2]):
-        if (cell := cells.get(spelling_key(heading))) is None:
+        if (cell := row.get(heading, cells.get(_key(heading)))) is None:
             raise InputError(f"The path pattern has {{{heading}}}, which is no column. Choose from: {', '.join(row)}.")
         # BIDS writes its ids with their prefix, and people write sub-{id} all the same.
         for prefix in ("sub-", "ses-"):

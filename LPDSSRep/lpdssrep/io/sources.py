@@ -19,9 +19,12 @@ from ..surface.surface import Surface
 from .inputs import ASSUMED_LPS, read_surface, subject_names
 
 
-def surface_of(source: Any, affine: Any, label: Any, segment: str | None, settings: Settings | None) -> Surface:
-    """The object in any source that `lpdssrep.fit` takes. Of the settings, those about reading apply."""
-    smoothing = settings.smoothing if settings else None
+def surface_of(source: Any, affine: Any, label: Any, segment: str | None, settings: Settings | float | None) -> Surface:
+    """The object in any source that `lpdssrep.fit` takes.
+
+    Of the settings, those about reading apply. A number in their place is the smoothing alone.
+    """
+    smoothing = settings.smoothing if isinstance(settings, Settings) else settings
     source, affine = unpaired(source, affine)
     if isinstance(source, np.ndarray):
         if affine is None or segment is not None:

@@ -1,5 +1,6 @@
 """From a label map or a mesh to one clean closed surface."""
 
+from .freesurfer import ASEG_LABELS, SUBCORTICAL
 from .labels import Label, label_values, parse_label, select_label
 from .polydata import from_polydata, to_polydata
 from .repair import NO_FACES, check_cells
@@ -7,7 +8,9 @@ from .surface import Surface, enclosed_volume
 from .topology import without_unused_points
 
 __all__ = [
+    "ASEG_LABELS",
     "NO_FACES",
+    "SUBCORTICAL",
     "Label",
     "Surface",
     "check_cells",
