@@ -1,5 +1,7 @@
 """Cohorts of skeletons made by formula, for tests of the statistics that need no fitting."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -8,6 +10,7 @@ from lpdssrep.arrays import cross, unit
 from lpdssrep.model.fit import Fit
 from lpdssrep.model.goodness import Goodness
 from lpdssrep.model.skeleton import Skeleton, local_frames
+from lpdssrep.report.words.answer import answer
 
 GOOD = Goodness(0.95, 0.95, 0.95, 0.9)
 BUMP_AT = (-8.0, 0.0)
@@ -55,3 +58,41 @@ def motion(rng, degrees=None):
     matrix = np.eye(4)
     matrix[:3, :3], matrix[:3, 3] = turn.as_matrix(), rng.uniform(-30, 30, 3)
     return matrix
+
+
+def twins(change, count=10, seed=0):
+    """Fits and their groups. Each patient is a control's skeleton after `change`, so the true effect is exact."""
+    rng = np.random.default_rng(seed)
+    controls = [skeleton(rng) for _ in range(count)]
+    fits = [as_fit(each, f"s{i:02}") for i, each in enumerate([*controls, *map(change, controls)])]
+    return fits, ["control"] * count + ["patient"] * count
+
+
+def spokes_times(up=1.0, down=1.0, sections=slice(None)):
+    """A change that multiplies the spokes' lengths in some sections."""
+
+    def change(old):
+        tips = {"up_tips": old.up_tips.copy(), "down_tips": old.down_tips.copy()}
+        for points, factor in zip(tips.values(), (up, down)):
+            points[sections] += (factor - 1) * (points - old.tails)[sections]
+        return replace(old, **tips)
+
+    return change
+
+
+def warped_by(function):
+    """A change that moves every point to `function(x, y, z)`."""
+
+    def change(old):
+        sheet, ends, up, down = (
+            np.stack(function(*np.moveaxis(points, -1, 0)), axis=-1)
+            for points in (old.sheet, old.ends, old.up_tips, old.down_tips)
+        )
+        return Skeleton(sheet, ends, up, down, local_frames(sheet, ends, unit(up - down)))
+
+    return change
+
+
+def paper_answer(result):
+    """The sentences on the paper's tests."""
+    return " ".join(answer(result))

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import lpdssrep
-from cohorts import as_fit, skeleton, two_groups
+from cohorts import as_fit, paper_answer, skeleton, two_groups
 from lpdssrep import Member, Settings, StudyOptions
 from lpdssrep.cli import main
 from lpdssrep.io.inputs import ASSUMED_LPS
@@ -41,10 +41,10 @@ def thinned(fit):
 
 
 def test_effects_at_equal_size_are_called_so_and_the_change_of_size_is_explained():
-    answer = compare(with_patients(thinned)).answer
+    answer = paper_answer(compare(with_patients(thinned)))
     assert "for its size by" in answer
     assert "a part that has not changed counts as larger for its size" in answer
-    plain = compare(with_patients(thinned), analysis="size-and-shape").answer
+    plain = paper_answer(compare(with_patients(thinned), analysis="size-and-shape"))
     assert "is thinner by" in plain
     assert "for its size" not in plain
 
@@ -58,14 +58,15 @@ def test_effects_at_equal_size_are_called_so_and_the_change_of_size_is_explained
     ],
 )
 def test_a_wider_sheet_is_given_its_side_and_no_false_place(factors, side):
-    answer = compare(with_patients(lambda fit: widened(fit, *factors)), analysis="size-and-shape").answer
+    answer = paper_answer(compare(with_patients(lambda fit: widened(fit, *factors)), analysis="size-and-shape"))
     assert f"{side}, in sections 0 to 8, along most of its length" in answer
 
 
 def test_left_and_right_are_qualified_where_subjects_are_mirrored():
     fits, groups = two_groups()
     mirrored = [replace(fit, skeleton=fit.skeleton.moved(MIRROR)) if i % 3 == 0 else fit for i, fit in enumerate(fits)]
-    assert "in the left or, in mirrored subjects, right third" in lpdssrep.compare(mirrored, groups, **QUICK).answer
+    answer = paper_answer(lpdssrep.compare(mirrored, groups, **QUICK))
+    assert "in the left or, in mirrored subjects, right third" in answer
 
 
 @pytest.mark.parametrize(
