@@ -12,6 +12,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepLib/jobs/worker.py
   LPDSSRepLib/logic.py
   LPDSSRepLib/panel/__init__.py
+  LPDSSRepLib/panel/actions.py
   LPDSSRepLib/panel/advanced.py
   LPDSSRepLib/panel/correcting.py
   LPDSSRepLib/panel/exporting.py
@@ -23,6 +24,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepLib/panel/parameters.py
   LPDSSRepLib/panel/review.py
   LPDSSRepLib/panel/session.py
+  LPDSSRepLib/panel/settings.py
   LPDSSRepLib/panel/sweep.py
   LPDSSRepLib/panel/sweepViews.py
   LPDSSRepLib/panel/widgets.py
@@ -46,6 +48,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepLib/scene/spotlight.py
   LPDSSRepLib/scene/store.py
   LPDSSRepLib/scene/subjects.py
+  LPDSSRepLib/scene/tables.py
   LPDSSRepLib/scene/views.py
   LPDSSRepLib/selfTest.py
   lpdssrep/__init__.py

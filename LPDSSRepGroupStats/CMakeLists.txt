@@ -23,7 +23,6 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepGroupStatsLib/panel/files.py
   LPDSSRepGroupStatsLib/panel/findings.py
   LPDSSRepGroupStatsLib/panel/grid.py
-  LPDSSRepGroupStatsLib/panel/packages.py
   LPDSSRepGroupStatsLib/panel/panel.py
   LPDSSRepGroupStatsLib/panel/parameters.py
   LPDSSRepGroupStatsLib/panel/review.py
@@ -59,7 +58,14 @@ set(MODULE_PYTHON_RESOURCES
   Resources/Icons/LPDSSRepSampleStudy.png
   Resources/UI/LPDSSRepGroupStats.ui
   Resources/UI/LPDSSRepGroupStatsAdd.ui
+  Resources/UI/LPDSSRepGroupStatsAdvanced.ui
+  Resources/UI/LPDSSRepGroupStatsAnswerTab.ui
+  Resources/UI/LPDSSRepGroupStatsCohortTab.ui
   Resources/UI/LPDSSRepGroupStatsCovariates.ui
+  Resources/UI/LPDSSRepGroupStatsFilesTab.ui
+  Resources/UI/LPDSSRepGroupStatsFindingsTab.ui
+  Resources/UI/LPDSSRepGroupStatsReviewTab.ui
+  Resources/UI/LPDSSRepGroupStatsShapesTab.ui
   )
 
 slicerMacroBuildScriptedModule(

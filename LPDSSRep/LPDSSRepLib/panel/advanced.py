@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import slicer
-from slicer.i18n import tr as _
-
-from lpdssrep import InputError
 
 from .parameters import DEFAULTS, settingsOf
 from .session import Session
+from .settings import enableFitSettings, restoreDefaults, titleAdvanced
 
 
 class AdvancedSection:
@@ -18,19 +16,11 @@ class AdvancedSection:
 
     def refresh(self) -> None:
         ui, parameters = self._ui, self._session.parameters
-        ui.sheetDegreeSpinBox.enabled = ui.spineDegreeSpinBox.enabled = parameters.fixDegrees
-        ui.lowestDegreeSpinBox.enabled = ui.highestDegreeSpinBox.enabled = not parameters.fixDegrees
-        ui.smoothingSpinBox.enabled = parameters.fixSmoothing
-        try:
-            unchanged = settingsOf(parameters) == DEFAULTS and self._session.selection.parts == ("",)
-        except InputError:
-            unchanged = False
-        # The section is usually closed, and what is hidden there changes the results.
-        ui.advancedButton.text = _("Advanced") if unchanged else _("Advanced (changed from the defaults)")
+        enableFitSettings(ui, parameters)
+        titleAdvanced(ui, lambda: settingsOf(parameters) == DEFAULTS and self._session.selection.parts == ("",))
 
     def _reset(self) -> None:
         parameters = self._session.parameters
         with slicer.util.NodeModify(parameters):
-            for name in set(parameters.allParameters) - {"keepOthers"}:
-                parameters.setValue(name, parameters.default(name).value)
+            restoreDefaults(parameters, keep={"keepOthers"})
             self._session.selection.kind = "solid"

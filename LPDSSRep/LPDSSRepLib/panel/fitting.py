@@ -56,7 +56,7 @@ class FittingSection:
         self, subjects: Sequence[Subject], settings: Settings, lacking: Sequence[tuple[str, str]] = (), kept: int = 0
     ) -> None:
         session = self._session
-        if settings.flattening == "tsne" and not ensurePackage("sklearn", "scikit-learn", _("Flattening by t-SNE")):
+        if settings.flattening == "tsne" and not ensurePackage("sklearn", _("Flattening by t-SNE")):
             raise InputError(_("Flattening by t-SNE needs scikit-learn. Choose another flattening under Advanced."))
         self.listFailures([])
         orders = [FitOrder(session.store, subject, settings) for subject in subjects]

@@ -1,17 +1,37 @@
-"""Python packages that Slicer does not bundle."""
+"""Python packages that Slicer does not bundle. Going without one costs only the feature that needs it."""
 
 from __future__ import annotations
 
 import importlib.util
+import logging
+from subprocess import CalledProcessError
 
 import slicer
 from slicer.i18n import tr as _
 
 from .widgets import confirm
 
+REQUIREMENTS = {
+    "sklearn": "scikit-learn",
+    "matplotlib": "matplotlib",
+    "jinja2": "Jinja2",
+    "nibabel": "nibabel",
+    "openpyxl": "openpyxl",
+}
 
-def ensurePackage(module: str, requirement: str, feature: str) -> bool:
+
+def offerPackages(feature: str, *modules: str) -> bool:
+    """Whether all of them can be imported now."""
+    try:
+        return all(ensurePackage(module, feature) for module in modules)
+    except CalledProcessError:
+        logging.exception("%s: the installation failed.", feature)
+        return False
+
+
+def ensurePackage(module: str, feature: str) -> bool:
     """Whether `module` can be imported, after offering to install it."""
+    requirement = REQUIREMENTS[module]
     # In testing mode Slicer may answer every question with yes, and tests must install nothing.
     if importlib.util.find_spec(module) is None and not slicer.app.testingEnabled():
         question = _("{feature} needs the Python package {requirement}. Download and install it into Slicer now?")

@@ -18,6 +18,7 @@ from .layers import LayerSection
 from .parameters import Parameters
 from .review import ReviewSection
 from .session import Session
+from .settings import widgetsOf
 from .sweep import SweepSection
 
 # A brush stroke or a dragged transform sends a burst of events, which this gathers into one refresh.
@@ -120,9 +121,7 @@ class Panel:
         if session.parameters is None or session.parameters.parameterNode is not session.selection.node:
             self._disconnectParameters()
             session.parameters = Parameters(session.selection.node)  # type: ignore[call-arg]
-            # In Slicer 5.8, connectGui does not return the tag that disconnecting needs.
-            widgets = {each.property("SlicerParameterName"): each for each in vars(self.ui).values()}
-            self._guiTag = session.parameters.connectParametersToGui({key: widgets[key] for key in widgets if key})
+            self._guiTag = session.parameters.connectParametersToGui(widgetsOf(session.parameters, self.ui))
 
     def _disconnectParameters(self) -> None:
         if self.session.parameters is not None:

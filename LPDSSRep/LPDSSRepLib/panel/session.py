@@ -14,31 +14,23 @@ from ..scene.presenter import Presenter
 from ..scene.selection import Selection, candidateKey
 from ..scene.store import FitStore, StoredFit
 from ..scene.subjects import Subject
-from .widgets import setBanner
+from .actions import Actions
 from .work import Work
 
 
-class Session:
+class Session(Actions):
     def __init__(self, ui: Any, refresh: Callable[[], None]) -> None:
+        super().__init__(ui, refresh)
         scene = slicer.mrmlScene
-        self.ui, self.refresh = ui, refresh
         self.store, self.presenter, self.selection = FitStore(scene), Presenter(scene), Selection(scene)
         self.work = Work(ui, self.act)
         # The `Parameters`, which the panel sets.
         self.parameters: Any = None
 
-    def connect(self, sender: Any, signal: str, action: Callable[..., None]) -> None:
+    def beforeAction(self) -> None:
         """A user's action replaces the last message, and its errors become the next."""
-
-        def slot(*arguments: Any) -> None:
-            if not self.work.busy:
-                self.tell("")
-            self.act(lambda: action(*arguments))
-
-        sender.connect(signal, slot)
-
-    def onClick(self, button: Any, action: Callable[[], None]) -> None:
-        self.connect(button, "clicked()", lambda *ignored: action())
+        if not self.work.busy:
+            self.tell("")
 
     def act(self, action: Callable[[], None]) -> None:
         with slicer.util.tryWithErrorDisplay(_("LPDSSRep met an unexpected error.")):
@@ -48,9 +40,6 @@ class Session:
                 self.tell(str(error), "failed")
             finally:
                 self.refresh()
-
-    def tell(self, message: str, level: str = "") -> None:
-        setBanner(self.ui.messageLabel, message, level)
 
     @property
     def fit(self) -> Any:

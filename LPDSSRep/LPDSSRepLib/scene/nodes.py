@@ -4,9 +4,37 @@ from __future__ import annotations
 
 from typing import Any
 
+import slicer
+
 
 def nodesOfClass(scene: Any, className: str) -> list[Any]:
     return [scene.GetNthNodeByClass(index, className) for index in range(scene.GetNumberOfNodesByClass(className))]
+
+
+def markedNode(scene: Any, className: str, attribute: str, value: str) -> Any:
+    """The first with that value of the attribute, or None."""
+    return next((node for node in nodesOfClass(scene, className) if node.GetAttribute(attribute) == value), None)
+
+
+def newMarkedNode(scene: Any, className: str, attribute: str, value: str, name: str) -> Any:
+    """Observers of the scene meet it with its mark and name."""
+    node = getattr(slicer, className)()
+    node.SetName(name)
+    node.SetAttribute(attribute, value)
+    return scene.AddNode(node)
+
+
+def moduleNode(scene: Any, moduleName: str) -> Any:
+    """A module's parameter node, made on first use."""
+    node = scene.GetSingletonNode(moduleName, "vtkMRMLScriptedModuleNode")
+    if node is None:
+        node = slicer.vtkMRMLScriptedModuleNode()
+        node.SetName(moduleName)
+        node.SetSingletonTag(moduleName)
+        node.SetModuleName(moduleName)
+        node.SetAttribute("ModuleName", moduleName)
+        node = scene.AddNode(node)
+    return node
 
 
 def isA(node: Any, className: str) -> bool:

@@ -5,15 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import slicer
-from vtkmodules.util.numpy_support import numpy_to_vtk
 
 from lpdssrep import Fit, Fit2D
 from lpdssrep.arrays import Array, length
 
 from .drawing import removeFromTree
-from .nodes import nodesOfClass
+from .nodes import markedNode, newMarkedNode, nodesOfClass
 from .pieces import BLUE, VERMILION
+from .tables import fillTable
 
 # Marks the chart, its series and its table. It is saved in users' scenes.
 PROFILE = "LPDSSRep.Profile"
@@ -32,7 +31,7 @@ def profileColumns(fit: Fit | Fit2D) -> dict[str, Array]:
 
 def profileChart(scene: Any) -> Any:
     """None if no fit has been plotted."""
-    return _find(scene, "vtkMRMLPlotChartNode", "chart")
+    return markedNode(scene, "vtkMRMLPlotChartNode", PROFILE, "chart")
 
 
 def plotProfile(scene: Any, fit: Fit | Fit2D, title: str) -> Any:
@@ -40,14 +39,7 @@ def plotProfile(scene: Any, fit: Fit | Fit2D, title: str) -> Any:
     table = _node(scene, "vtkMRMLTableNode", "table", "LPDSSRep profile")
     chart = _node(scene, "vtkMRMLPlotChartNode", "chart", "LPDSSRep profile chart")
     chart.RemoveAllPlotSeriesNodeIDs()
-    wasModifying = table.StartModify()
-    table.RemoveAllColumns()
-    for name, values in columns.items():
-        array = numpy_to_vtk(np.ascontiguousarray(values, dtype=float), deep=True)
-        array.SetName(name)
-        table.AddColumn(array)
-    table.SetLocked(True)
-    table.EndModify(wasModifying)
+    fillTable(table, columns, titled=False)
     for name in list(columns)[1:]:
         series = _node(scene, "vtkMRMLPlotSeriesNode", name, name)
         series.SetPlotType(series.PlotTypeScatter)
@@ -75,15 +67,6 @@ def removeProfile(scene: Any) -> None:
                 removeFromTree(node)
 
 
-def _find(scene: Any, className: str, key: str) -> Any:
-    return next((node for node in nodesOfClass(scene, className) if node.GetAttribute(PROFILE) == key), None)
-
-
 def _node(scene: Any, className: str, key: str, name: str) -> Any:
-    node = _find(scene, className, key)
-    if node is None:
-        node = getattr(slicer, className)()
-        node.SetName(name)
-        node.SetAttribute(PROFILE, key)
-        scene.AddNode(node)
-    return node
+    node = markedNode(scene, className, PROFILE, key)
+    return newMarkedNode(scene, className, PROFILE, key, name) if node is None else node

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import slicer
-
 from lpdssrep.surface import parse_label
 
-from .nodes import isA
+from .nodes import isA, moduleNode
 from .store import StoredFit
 from .subjects import Subject, segmentNames, subjectOf
 
@@ -18,14 +16,7 @@ KINDS = {"solid": ("",), "slice": ("slice",), "halves": ("left", "right")}
 
 
 def parameterNode(scene: Any) -> Any:
-    node = scene.GetSingletonNode(MODULE_NAME, "vtkMRMLScriptedModuleNode")
-    if node is None:
-        node = slicer.vtkMRMLScriptedModuleNode()
-        node.SetName(MODULE_NAME)
-        node.SetSingletonTag(MODULE_NAME)
-        node.SetAttribute("ModuleName", MODULE_NAME)
-        node = scene.AddNode(node)
-    return node
+    return moduleNode(scene, MODULE_NAME)
 
 
 class _Text:

@@ -8,13 +8,13 @@ import slicer
 from slicer.i18n import tr as _
 
 from lpdssrep import InputError
+from LPDSSRepLib.panel.packages import offerPackages
 from LPDSSRepLib.panel.widgets import fillComboBox
 
 from ..scene import gathering
 from ..scene.cohort import Row
 from ..scene.samples import addSampleStudy
 from .dialogs import Dialog, fullPath, guessesInto
-from .packages import offerPackages
 from .session import Session
 
 

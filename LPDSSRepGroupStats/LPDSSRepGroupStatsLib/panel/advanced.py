@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from slicer.i18n import tr as _
 
-from lpdssrep import InputError
+from LPDSSRepLib.panel.settings import enableFitSettings, titleAdvanced
 
 from .parameters import DEFAULTS
 from .session import Session
@@ -26,16 +26,9 @@ class AdvancedSection:
         for box, texts in wordings.items():
             for index, text in enumerate(texts):
                 box.setItemText(index, text)
-        for box in (ui.sheetDegreeSpinBox, ui.spineDegreeSpinBox):
-            box.enabled = parameters.fit.fixDegrees
-        for box in (ui.lowestDegreeSpinBox, ui.highestDegreeSpinBox, ui.sharedDegreesCheckBox):
-            box.enabled = not parameters.fit.fixDegrees
-        ui.smoothingSpinBox.enabled = parameters.fit.fixSmoothing
-        try:
-            changed = parameters.options() != DEFAULTS
-        except InputError:
-            changed = True
-        ui.advancedButton.text = _("Advanced (changed from the defaults)") if changed else _("Advanced")
+        enableFitSettings(ui, parameters.fit)
+        ui.sharedDegreesCheckBox.enabled = not parameters.fit.fixDegrees
+        titleAdvanced(ui, lambda: parameters.options() == DEFAULTS)
 
     def _reset(self) -> None:
         parameters = self._session.parameters

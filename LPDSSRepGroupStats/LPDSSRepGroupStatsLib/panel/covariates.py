@@ -5,11 +5,11 @@ from __future__ import annotations
 from slicer.i18n import tr as _
 
 from lpdssrep import InputError
+from LPDSSRepLib.panel.packages import offerPackages
 from LPDSSRepLib.panel.widgets import fillComboBox
 
 from ..scene.covariates import withCovariatesFrom, withoutColumn
 from .dialogs import Dialog, fullPath
-from .packages import offerPackages
 from .session import Session
 
 

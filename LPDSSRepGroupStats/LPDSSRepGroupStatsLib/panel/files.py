@@ -13,13 +13,13 @@ from lpdssrep import Member
 from lpdssrep.model import SWEPT
 from lpdssrep.report import NO_REPORT, REPORT, SUMMARY, TABLES
 from lpdssrep.study import FITS
+from LPDSSRepLib.panel.packages import offerPackages
 from LPDSSRepLib.panel.widgets import confirm
 
 from ..jobs.tasks import exportStudy, packedFolder
 from ..scene.freshness import OUT_OF_DATE
 from ..scene.store import writeResult
 from .dialogs import fullPath
-from .packages import offerPackages
 from .session import Session
 
 

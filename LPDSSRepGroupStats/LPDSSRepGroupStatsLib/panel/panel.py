@@ -27,11 +27,13 @@ from .watching import Watch
 
 # Gathers a burst of events into one refresh, and is short enough for a slider to feel direct.
 REFRESH_DELAY_MS = 20
+# Each has a .ui file, whose window title is the text on the tab.
+TABS = ("Cohort", "Review", "Answer", "Findings", "Shapes", "Files")
 
 
 class Panel:
     def __init__(self, resourcePath: Callable[[str], str]) -> None:
-        self.widget = slicer.util.loadUI(resourcePath("UI/LPDSSRepGroupStats.ui"))
+        self.widget = _loadWidget(resourcePath)
         self.ui = slicer.util.childWidgetVariables(self.widget)
         self.session = session = Session(self.ui, self.refresh)
         self._entered = self._refreshing = False
@@ -132,3 +134,18 @@ class Panel:
         self._running.forgetScene()
         self._display.forget()
         self._refreshSoon()
+
+
+def _loadWidget(resourcePath: Callable[[str], str]) -> Any:
+    """The parts are added from top to bottom, which is the order that the Tab key then takes."""
+
+    def load(part: str) -> Any:
+        return slicer.util.loadUI(resourcePath(f"UI/LPDSSRepGroupStats{part}.ui"))
+
+    widget = load("")
+    tabs = slicer.util.findChild(widget, "tabs")
+    for name in TABS:
+        page = load(f"{name}Tab")
+        tabs.addTab(page, page.windowTitle)
+    widget.layout().addWidget(load("Advanced"))
+    return widget

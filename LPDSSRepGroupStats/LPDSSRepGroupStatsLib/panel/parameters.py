@@ -13,6 +13,7 @@ from lpdssrep.stats import CHOICES, LIMITS, MOST_MODES
 from lpdssrep.study import MIRROR_CHOICES
 from LPDSSRepLib.panel.parameters import Parameters as FitParameters
 from LPDSSRepLib.panel.parameters import settingsOf
+from LPDSSRepLib.panel.settings import restoreDefaults, widgetsOf
 
 from ..scene.view import CRITERIA, FAMILIES, HALFWAY, View
 
@@ -64,11 +65,10 @@ class Parameters:
         self.study: Any = StudyParameters(node)  # type: ignore[call-arg]
         self.fit: Any = FitParameters(node)  # type: ignore[call-arg]
         self.view: Any = ViewParameters(node)  # type: ignore[call-arg]
-        widgets = {widget.property("SlicerParameterName"): widget for widget in vars(ui).values()}
         wrappers: list[Any] = [self.study, self.fit, self.view]
         self._tags, self.settingNames = [], []
         for wrapper in wrappers:
-            own = {name: widgets[name] for name in wrapper.allParameters if name in widgets}
+            own = widgetsOf(wrapper, ui)
             self._tags.append((wrapper, wrapper.connectParametersToGui(own)))
             self.settingNames += [] if wrapper is self.view else list(own)
 
@@ -79,8 +79,7 @@ class Parameters:
     def reset(self, *wrappers: Any) -> None:
         with slicer.util.NodeModify(self.node):
             for wrapper in wrappers:
-                for name in wrapper.allParameters:
-                    wrapper.setValue(name, wrapper.default(name).value)
+                restoreDefaults(wrapper)
 
     def options(self) -> StudyOptions:
         """Raises `InputError` if the settings contradict each other."""

@@ -12,13 +12,13 @@ from slicer.i18n import tr as _
 
 from lpdssrep.io import FREESURFER_SUFFIXES
 from lpdssrep.study import WORK
+from LPDSSRepLib.panel.packages import offerPackages
 from LPDSSRepLib.panel.widgets import setBanner
 
 from ..jobs.tasks import packedStudy
 from ..scene.freshness import OUT_OF_DATE, inputsRecord, settingsRecord
 from ..scene.orders import StudyOrder
 from ..scene.store import writeResult
-from .packages import offerPackages
 from .session import Session
 
 

@@ -9,7 +9,7 @@ import slicer
 from slicer.i18n import tr as _
 
 from lpdssrep import InputError, LPDSSRepError
-from LPDSSRepLib.panel.widgets import setBanner
+from LPDSSRepLib.panel.actions import Actions
 
 from ..layouts import Layouts
 from ..scene.cohort import Cohort
@@ -23,11 +23,12 @@ from .slices import Slices
 from .words import inPanelWords
 
 
-class Session:
+class Session(Actions):
     """`cohort` and `stored` are as the last `read` found them. `states` is None while the survey is under way."""
 
     def __init__(self, ui: Any, refresh: Callable[[], None]) -> None:
-        self.scene, self.ui, self.refresh = slicer.mrmlScene, ui, refresh
+        super().__init__(ui, refresh)
+        self.scene = slicer.mrmlScene
         self.presenter, self.layouts = Presenter(self.scene), Layouts()
         self.activity, self._surveying = Activity(ui, self.guard, self.act), Slices(self.guard)
         self.cohort = Cohort()
@@ -40,18 +41,10 @@ class Session:
         # The `parameters.Parameters`, which the panel sets.
         self.parameters: Any = None
 
-    def connect(self, sender: Any, signal: str, action: Callable[..., None]) -> None:
+    def beforeAction(self) -> None:
         """A user's action works on the scene as it is now, and replaces the last message."""
-
-        def slot(*arguments: Any) -> None:
-            self.tell("")
-            self.read()
-            self.act(lambda: action(*arguments))
-
-        sender.connect(signal, slot)
-
-    def onClick(self, button: Any, action: Callable[[], None]) -> None:
-        self.connect(button, "clicked()", lambda *ignored: action())
+        self.tell("")
+        self.read()
 
     def act(self, action: Callable[[], None]) -> None:
         try:
@@ -68,7 +61,7 @@ class Session:
                 self.refresh()
 
     def tell(self, message: str, level: str = "") -> None:
-        setBanner(self.ui.messageLabel, inPanelWords(message), level)
+        super().tell(inPanelWords(message), level)
 
     def read(self) -> None:
         before, self.problem = self.cohort, ""

@@ -5,16 +5,12 @@ The attribute below is saved in users' scenes.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-import slicer
 import vtk
-from vtkmodules.util.numpy_support import numpy_to_vtk
 
 from LPDSSRepLib.scene.drawing import moveIntoFolder, removeFromTree
-from LPDSSRepLib.scene.nodes import nodesOfClass
+from LPDSSRepLib.scene.nodes import markedNode, newMarkedNode, nodesOfClass
 
 OUTPUT = "LPDSSRepGroupStats.Output"
 CHART, SERIES, TABLE = "vtkMRMLPlotChartNode", "vtkMRMLPlotSeriesNode", "vtkMRMLTableNode"
@@ -23,37 +19,16 @@ STALE_MARK = " (out of date)"
 
 
 def findOutput(scene: Any, className: str, key: str) -> Any:
-    return next((node for node in nodesOfClass(scene, className) if node.GetAttribute(OUTPUT) == key), None)
+    return markedNode(scene, className, OUTPUT, key)
 
 
 def output(scene: Any, className: str, key: str, name: str) -> Any:
     node = findOutput(scene, className, key)
     if node is None:
-        node = getattr(slicer, className)()
-        node.SetAttribute(OUTPUT, key)
-        node.SetName(name)
-        moveIntoFolder(scene.AddNode(node), _folder(scene, create=True))
+        node = newMarkedNode(scene, className, OUTPUT, key, name)
+        moveIntoFolder(node, _folder(scene, create=True))
     node.SetName(name)
     return node
-
-
-def fillTable(table: Any, columns: Mapping[str, Sequence[Any] | np.ndarray]) -> Any:
-    """Arrays become columns of numbers, and lists columns of text."""
-    wasModifying = table.StartModify()
-    table.RemoveAllColumns()
-    for name, values in columns.items():
-        if isinstance(values, np.ndarray):
-            column = numpy_to_vtk(np.ascontiguousarray(values, dtype=float), deep=True)
-        else:
-            column = vtk.vtkStringArray()
-            for value in values:
-                column.InsertNextValue("" if value is None else str(value))
-        column.SetName(name)
-        table.AddColumn(column)
-    table.SetUseColumnTitleAsColumnHeader(True)
-    table.SetLocked(True)
-    table.EndModify(wasModifying)
-    return table
 
 
 def markOutputs(scene: Any, outOfDate: bool) -> None:

@@ -14,8 +14,9 @@ from lpdssrep.stats import Classification, PartialTest
 from lpdssrep.words import p_text
 from LPDSSRepLib.scene.drawing import Color
 from LPDSSRepLib.scene.pieces import GREEN, GREY
+from LPDSSRepLib.scene.tables import fillTable
 
-from .outputs import CHART, SERIES, TABLE, fillTable, output
+from .outputs import CHART, SERIES, TABLE, output
 from .pieces import RED
 from .words import featureName, plain
 

@@ -14,7 +14,7 @@ from typing import Any
 import slicer
 
 from lpdssrep import InputError, StudyResult
-from LPDSSRepLib.scene.nodes import nodesOfClass
+from LPDSSRepLib.scene.nodes import moduleNode, nodesOfClass
 
 from ..jobs.packing import DAMAGED, unpack
 from .cohort import Cohort, Row
@@ -98,14 +98,7 @@ def writeResult(scene: Any, packed: str, inputs: dict[str, Any] | None = None, o
 
 def parameterNode(scene: Any) -> Any:
     """It holds the panel's settings, which `panel.parameters` names."""
-    node = scene.GetSingletonNode(MODULE_NAME, "vtkMRMLScriptedModuleNode")
-    if node is None:
-        node = slicer.vtkMRMLScriptedModuleNode()
-        node.SetSingletonTag(MODULE_NAME)
-        node.SetModuleName(MODULE_NAME)
-        node.SetName(MODULE_NAME)
-        node = scene.AddNode(node)
-    return node
+    return moduleNode(scene, MODULE_NAME)
 
 
 def _parsed(text: str) -> tuple[StudyResult, Any, str]:

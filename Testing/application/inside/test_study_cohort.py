@@ -10,6 +10,7 @@ from driving import choose, open_module, press, reveal
 from study_panel import StudyPanel, column, press_key, write_fit_cohort
 
 from lpdssrep import StudyOptions, samples
+from LPDSSRepGroupStatsLib.panel.panel import TABS
 from LPDSSRepLib.scene.samples import addModel
 from scene.scenes import add_label_map
 from scene.study_scenes import add_beans, add_fit_nodes
@@ -133,7 +134,10 @@ def test_the_study_panel_fits_a_laptop_and_every_control_explains_itself():
     panel = StudyPanel()
     assert panel.panel.widget.minimumSizeHint.width() <= 480
     assert slicer.modules.lpdssrepgroupstats.icon.availableSizes()[0].width() == 128
-    text = Path(panel.widget.resourcePath("UI/LPDSSRepGroupStats.ui")).read_text(encoding="utf-8")
+    parts = ("", *(f"{name}Tab" for name in TABS), "Advanced")
+    files = [Path(panel.widget.resourcePath(f"UI/LPDSSRepGroupStats{part}.ui")) for part in parts]
+    text = "".join(file.read_text(encoding="utf-8") for file in files)
+    assert [panel.ui.tabs.tabText(index) for index in range(panel.ui.tabs.count)] == list(TABS)
     controls = re.findall(
         r'<widget class="\w*(?:PushButton|CheckBox|ComboBox|SpinBox|SliderWidget)" name="(\w+)"', text
     )
