@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.spatial.transform import Rotation
 
 import lpdssrep
-from cohorts import paper_answer, spokes_times, twins, warped_by
+from cohorts import as_fit, paper_answer, skeleton, spokes_times, twins, warped_by
 
 QUICK = {"permutations": 39, "classify": False}
 PLAIN = {"analysis": "size-and-shape"}
@@ -169,7 +169,21 @@ def test_tilted_spokes_are_told_by_their_face_and_in_degrees(face, words):
         assert np.diff(row.values.reshape(2, -1).mean(axis=1)) == pytest.approx(20)
 
 
-def test_the_methods_count_each_group_under_its_own_name():
+def test_the_methods_give_each_number_to_what_it_belongs_to():
     fits, groups = twins(spokes_times(up=1.3))
-    methods = lpdssrep.compare(fits[3:], groups[3:], **QUICK).methods
+    fits = [replace(fit, degrees=(4, 2)) for fit in fits]
+    methods = lpdssrep.compare(fits[3:], groups[3:], **QUICK, smallest_length=0.2, smallest_angle=3, seed=5).methods
     assert "10 objects of the group patient with 7 of the group control" in methods
+    assert "degrees 4 for the sheet and 2 for the spine" in methods
+    assert "Effects below 0.2 mm or 3° were not" in methods
+    assert "39 permutations (seed 5)" in methods
+
+
+@pytest.mark.parametrize("reference", ["few", "many"])
+@pytest.mark.parametrize(("noises", "warned"), [((0.3, 0.02), True), ((0.02, 0.3), False)])
+def test_only_a_smaller_group_that_varies_more_is_a_warning(reference, noises, warned):
+    rng, groups = np.random.default_rng(0), ["few"] * 6 + ["many"] * 18
+    fits = [as_fit(skeleton(rng, noise=noises[group == "many"])) for group in groups]
+    between = sorted(set(groups), key=lambda group: group != reference)
+    warnings = lpdssrep.compare(fits, groups, between=between, **QUICK).warnings
+    assert any(re.match(r"The smaller group, few, varies .* in shape", text) for text in warnings) == warned

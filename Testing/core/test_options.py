@@ -211,6 +211,17 @@ def test_own_degrees_leave_each_subject_its_best():
     assert [compare(fits, shared_degrees=shared).fits["s00"].degrees for shared in (True, False)] == [(2, 2), (3, 3)]
 
 
+def test_the_score_decides_the_degrees_that_a_cohort_shares():
+    tidy = {(2, 2): {"average_tidiness": 0.5}, (3, 3): {"strict_tidiness": 0.5}}
+    tidy = {pair: replace(GOOD, **less) for pair, less in tidy.items()}
+
+    def swept(fit):
+        candidates = tuple(Candidate(pair, goodness=good, skeleton=fit.skeleton) for pair, good in tidy.items())
+        return replace(fit, goodness=tidy[2, 2], candidates=candidates)
+
+    assert [compare(map(swept, FITS), score=score).degrees for score in ("strict", "average")] == [(2, 2), (3, 3)]
+
+
 @pytest.fixture
 def runners(monkeypatch):
     """Jobs run in this process. The list holds what each runner was asked for."""

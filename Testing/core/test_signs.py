@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import sys
 from dataclasses import replace
 
@@ -14,6 +15,8 @@ import lpdssrep
 from cohorts import spokes_times, twins
 from interface import read_vtk
 from lpdssrep.report.figures import maps, plots
+from lpdssrep.report.html import page
+from lpdssrep.words import rounded
 
 # The top is 80% thicker in the first three sections, and the bottom 20% thinner in the last three.
 THICKER, THINNER = spokes_times(up=1.8, sections=slice(3)), spokes_times(down=0.8, sections=slice(6, 9))
@@ -108,6 +111,24 @@ def test_the_summary_and_the_reopened_study_have_each_sign(result, folder):
     assert min(summary["volume"]["t"], summary["size"]["effect"], summary["size"]["percent"]) > 0
     assert min(summary["global"]["z"], summary["global"]["statistic"]) > 0
     assert [row.effect for row in reopened.partial] == [row.effect for row in result.partial]
+
+
+def test_the_report_and_the_summary_give_each_count_and_sign_to_its_own_group(monkeypatch, tmp_path):
+    monkeypatch.setattr(page, "FIGURES", dict.fromkeys(page.FIGURES, lambda result: None))
+    monkeypatch.setattr(page, "data_address", str)
+    options = {"analysis": "size-and-shape", "permutations": 39, "classify": False}
+    result = lpdssrep.compare(FITS[:4] + FITS[10:15], GROUPS[:4] + GROUPS[10:15], folder=tmp_path, **options)
+    assert json.loads((tmp_path / "summary.json").read_bytes())["counts"] == [4, 5]
+    text = " ".join(re.sub(r"<[^>]*>|&nbsp;", " ", (tmp_path / "report.html").read_text(encoding="utf-8")).split())
+    volume, size, row = result.volume, result.size, result.findings[0]
+    for words in (
+        ["patient against control 5 patient 4 control (reference)"],
+        ["Compared with control, in patient"],
+        ["control patient Difference 95% interval p Mean volume, mm³", *volume.means, volume.difference, volume.low],
+        ["LP-size, mm", size.effect, f"({rounded(size.percent)}%)", size.low, "to", size.high],
+        [row.feature, "thicker", row.effect, "mm", row.low, "to", row.high, row.percent],
+    ):
+        assert " ".join(word if isinstance(word, str) else rounded(word) for word in words) in text
 
 
 def test_sensitivity_is_the_share_of_the_second_group_that_is_recognised():
@@ -206,3 +227,10 @@ def test_plots_put_each_group_under_its_own_name(result):
     legend, heights = side.get_legend(), {line.get_color(): line.get_ydata().max() for line in side.lines}
     named = {text.get_text().strip(): heights[x.get_color()] for text, x in zip(legend.get_texts(), legend.get_lines())}
     assert named["patient"] > named["control"] + 1
+
+
+def test_a_mode_is_red_above_the_mean_and_blue_below_as_its_caption_says(result):
+    side = plots.modes_figure(result).axes[1]
+    blue, _, red = sorted(side.lines, key=lambda line: redness(to_rgb(line.get_color()))[0])
+    grows = result.mode(0, 2).thicknesses.max() > result.mode(0, -2).thicknesses.max()
+    assert (np.ptp(red.get_ydata()) > np.ptp(blue.get_ydata())) == grows
