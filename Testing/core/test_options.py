@@ -329,6 +329,13 @@ def test_the_grid_the_degrees_and_the_detail_are_as_asked(fitted, runners):
     assert swept.stages is not None
 
 
+def test_the_score_picks_the_candidate(fitted, runners, monkeypatch):
+    """On smooth objects the two scores nearly agree, so here one ranks the other way round."""
+    monkeypatch.setattr(type(GOOD), "score_average", property(lambda goodness: 1 - goodness.score_strict))
+    chosen = [fitted("--degree-range", "1,2", "--score", score).degrees for score in ("strict", "average")]
+    assert chosen == [(2, 2), (1, 1)]
+
+
 def test_the_spine_starts_at_the_first_of_the_vertices(fitted, runners):
     ends = fitted().skeleton.ends[::-1]
     found = fitted("--vertices", *(f"{value:.3f}" for value in ends.ravel())).skeleton.ends

@@ -12,8 +12,10 @@ from matplotlib.collections import PathCollection, TriMesh
 from matplotlib.colors import to_rgb
 
 import lpdssrep
-from cohorts import spokes_times, twins
+from cohorts import spokes_times, twins, warped_by
 from interface import read_vtk
+from lpdssrep.batch.run import Outcome, write_fits_csv
+from lpdssrep.model.goodness import Goodness
 from lpdssrep.report.figures import maps, plots
 from lpdssrep.report.html import page
 from lpdssrep.words import rounded
@@ -143,8 +145,25 @@ def test_each_subject_keeps_its_own_group_and_age(folder, table):
     assert found == [(fit.name, group, age) for fit, group, age in zip(FITS, GROUPS, AGES)]
 
 
-def test_exported_features_stand_under_their_own_headings(folder):
-    row, skeleton = rows_of(folder / "export/features.csv")[10], FITS[10].skeleton
+def test_a_fits_measures_stand_under_their_own_headings(tmp_path):
+    fit = replace(FITS[10], degrees=(4, 2), goodness=Goodness(0.91, 0.92, 0.93, 0.84))
+    (row,) = rows_of(write_fits_csv(tmp_path / "fits.csv", [Outcome(fit.name, fit)]))
+    expected = {
+        "sheet_degree": 4,
+        "spine_degree": 2,
+        **{name: getattr(fit.goodness, name) for name in fit.goodness.as_dict()},
+        "volume_mm3": fit.volume,
+        "lp_size_mm": fit.features.lp_size,
+        "spine_length_mm": fit.skeleton.spine_length,
+        "mean_width_mm": fit.skeleton.widths.mean(),
+        "mean_thickness_mm": fit.skeleton.thicknesses.mean(),
+    }
+    assert {name: float(row[name]) for name in expected} == pytest.approx(expected, rel=1e-5)
+
+
+def test_exported_features_stand_under_their_own_headings(tmp_path):
+    skeleton = warped_by(lambda x, y, z: (x, y + y**2 / 40, z))(FITS[10].skeleton)
+    (row,) = rows_of(*lpdssrep.export(replace(FITS[10], skeleton=skeleton), "features", tmp_path))
     expected = {
         "up_spoke_length_s1_p2": skeleton.up_lengths[1, 1],
         "down_spoke_length_s7_p4": skeleton.down_lengths[7, 3],
