@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -19,28 +20,57 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 MODULES = (ROOT / "LPDSSRep", ROOT / "LPDSSRepGroupStats")
 DEMO_FOLDER = ROOT / "demo-output"
 MOST_TEST_WORKERS = 4
+PROGRAMS = ("Slicer", "Slicer.exe", "SlicerSALT", "SlicerSALT.exe")
 
 
 def find_slicer() -> Path | None:
     """The program named by the SLICER variable, else the one on PATH, else the newest in the usual folders."""
     if named := os.environ.get("SLICER"):
-        places = (named, f"{named}/Contents/MacOS/Slicer", f"{named}/Slicer")
+        folders = (Path(named), Path(named) / "Contents/MacOS")
+        places = (named, *(str(folder / program) for folder in folders for program in PROGRAMS))
         found = next(filter(None, map(shutil.which, places)), None)
         if found is None:
             raise SystemExit(f"SLICER is set to {named}, which is not Slicer's program or folder. Correct or unset it.")
         return Path(found)
-    if found := shutil.which("Slicer") or shutil.which("SlicerSALT"):
-        return Path(found)
+    # Under WSL, PATH also holds Windows' programs, which can't open our folders.
+    programs = [program for program in PROGRAMS if program.endswith(".exe") == (os.name == "nt")]
+    on_path = (Path(folder) / program for program in programs for folder in os.get_exec_path())
+    if first := next(filter(is_slicer, on_path), None):
+        return first
     home = Path.home()
-    folders = [Path("/Applications"), Path("/opt"), home, home / "Applications", home / "Downloads"]
-    folders += [
-        Path(os.environ[name]) for name in ("LOCALAPPDATA", "PROGRAMDATA", "PROGRAMFILES") if name in os.environ
+    variables = ("LOCALAPPDATA", "PROGRAMDATA", "PROGRAMFILES")
+    usual = [Path("/Applications"), Path("/opt"), home, home / "Applications", home / "Downloads"]
+    return newest_slicer([*usual, *(Path(os.environ[name]) for name in variables if name in os.environ)])
+
+
+def is_slicer(program: Path) -> bool:
+    """Where letter case is ignored, as on macOS, "Slicer" would also name FSL's program "slicer"."""
+    with suppress(OSError):
+        return (
+            program.is_file()
+            and os.access(program, os.X_OK)
+            and program.name in {path.name for path in program.parent.iterdir()}
+        )
+    return False
+
+
+def newest_slicer(folders: Sequence[Path]) -> Path | None:
+    """SlicerSALT counts its versions by itself, and is taken only where there is no Slicer."""
+    patterns = [f"*Slicer*{inside}/{program}" for inside in ("", ".app/Contents/MacOS") for program in PROGRAMS]
+    patterns += [f"*/*Slicer*/{program}" for program in PROGRAMS if program.endswith(".exe")]
+    installed = [path for folder in folders for pattern in patterns for path in folder.glob(pattern) if is_slicer(path)]
+    return max(installed, key=lambda path: (path.stem == "Slicer", version_of(path)), default=None)
+
+
+def version_of(program: Path) -> list[int]:
+    """From the name of its folder or, since Slicer.app has none, from that of its libraries' folder."""
+    is_bundle = program.parent.name == "MacOS"
+    names = [
+        program.parents[2 * is_bundle].name,
+        *(path.name for path in program.parents[is_bundle].glob("lib/Slicer*")),
     ]
-    patterns = ["Slicer*.app/Contents/MacOS/Slicer*", "Slicer*/Slicer"]
-    if os.name == "nt":
-        patterns = ["*Slicer*/Slicer.exe", "*/*Slicer*/Slicer.exe"]
-    installed = [path for folder in folders for pattern in patterns for path in folder.glob(pattern) if path.is_file()]
-    return max(installed, key=lambda path: [int(part) for part in re.findall(r"\d+", str(path))], default=None)
+    found = re.search(r"\d+(\.\d+)+", " ".join(names))
+    return [int(part) for part in found[0].split(".")] if found else []
 
 
 def run(*command: object) -> None:

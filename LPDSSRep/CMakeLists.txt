@@ -128,23 +128,36 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/fitting/sweep/coverage.py
   lpdssrep/fitting/sweep/search.py
   lpdssrep/io/__init__.py
+  lpdssrep/io/axes.py
   lpdssrep/io/exports/__init__.py
   lpdssrep/io/exports/feature_table.py
   lpdssrep/io/exports/kinds.py
   lpdssrep/io/exports/salt.py
   lpdssrep/io/exports/srep_writer.py
+  lpdssrep/io/foreign.py
   lpdssrep/io/images/__init__.py
   lpdssrep/io/images/checksums.py
+  lpdssrep/io/images/formats.py
+  lpdssrep/io/images/image.py
+  lpdssrep/io/images/label_tables.py
   lpdssrep/io/images/nifti.py
   lpdssrep/io/images/reader.py
   lpdssrep/io/images/segments.py
+  lpdssrep/io/images/text_headers.py
+  lpdssrep/io/images/with_itk.py
+  lpdssrep/io/images/with_nibabel.py
   lpdssrep/io/inputs.py
+  lpdssrep/io/isolation.py
   lpdssrep/io/meshes/__init__.py
+  lpdssrep/io/meshes/byte_order.py
   lpdssrep/io/meshes/headers.py
+  lpdssrep/io/meshes/neuro.py
   lpdssrep/io/meshes/ply_layout.py
   lpdssrep/io/meshes/reader.py
+  lpdssrep/io/meshes/surfaces.py
   lpdssrep/io/meshes/writer.py
   lpdssrep/io/names.py
+  lpdssrep/io/packages.py
   lpdssrep/io/reading.py
   lpdssrep/io/skeletons/__init__.py
   lpdssrep/io/skeletons/json_fields.py
@@ -159,6 +172,8 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/io/tables/reader.py
   lpdssrep/io/tables/spellings.py
   lpdssrep/io/tables/writer.py
+  lpdssrep/io/units.py
+  lpdssrep/io/versions.py
   lpdssrep/model/__init__.py
   lpdssrep/model/boundary.py
   lpdssrep/model/document.py
@@ -226,6 +241,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/result.py
   lpdssrep/study/run.py
   lpdssrep/surface/__init__.py
+  lpdssrep/surface/axes.py
   lpdssrep/surface/cleanup.py
   lpdssrep/surface/freesurfer.py
   lpdssrep/surface/handles.py

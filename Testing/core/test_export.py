@@ -157,7 +157,7 @@ def test_slicersalt_gets_aligned_unmirrored_meshes_and_a_table_for_each_module(t
     covariates = {"age (y)": ["6.5", "7", "8", "9"], "sex": list("FMFM"), "iq": ["1", "", "3", "4"]}
     export_cohort(cohort, "salt", "out", ["pd", "hc", "pd", "hc"], covariates)
     out = tmp_path.resolve() / "out"
-    meshes, sreps = ([str(out / "aligned" / f"s,{n}{end}") for n in range(4)] for end in (".vtk", ".srep.json"))
+    meshes, sreps = ([str(out / "aligned" / f"s%2C{n}{end}") for n in range(4)] for end in (".vtk", ".srep.json"))
     template = read_surface(out / "template.vtk")
     assert all(np.allclose(read_surface(mesh).points, template.points, atol=1e-9) for mesh in meshes)
     assert srep_points(out / sreps[1], "UpSpoke")[0].shape == (24, 3, 3)
@@ -167,6 +167,15 @@ def test_slicersalt_gets_aligned_unmirrored_meshes_and_a_table_for_each_module(t
     assert table(out / "MFSDA.csv")[:2] == [["file", "group_pd", "age_y", "sex_M"], [meshes[0], "1", "6.5", "0"]]
     assert table(out / "groups.csv")[1:] == [["0", "hc"], ["1", "pd"]]
     assert "leaves out 'iq'" in caplog.text
+
+
+def test_mfsda_can_split_its_table_at_every_comma(tmp_path, cohort, caplog):
+    folder = tmp_path / "Smith, J"
+    export_cohort(cohort, "salt", folder, list("AABB"), {"age": ["61", "999", "70", "65"]})
+    rows = [line.split(",") for line in (folder / "MFSDA.csv").read_text().splitlines()[1:]]
+    assert [(len(row), (folder / row[0]).is_file()) for row in rows] == [(3, True)] * 4
+    assert "paths relative to" in caplog.text
+    assert "'age' has 999" in caplog.text
 
 
 def test_modules_for_two_groups_get_no_table_of_three(tmp_path, cohort, caplog):

@@ -66,7 +66,7 @@ def test_a_large_nifti_is_read_by_slabs_to_the_same_image(tmp_path, monkeypatch,
     header = nibabel.Nifti1Header(endianness=order)
     nibabel.save(nibabel.Nifti1Image(values.reshape(*values.shape, *axes), AFFINE, header, dtype=kind), path)
     whole = read_image(path, suffix)
-    monkeypatch.setattr("lpdssrep.io.images.reader.MOST_VOXELS_HELD_TWICE", 0)
+    monkeypatch.setattr("lpdssrep.io.images.with_itk.MOST_VOXELS_HELD_TWICE", 0)
     slabs = read_image(path, suffix)
     assert slabs.owner.GetNumberOfPixels() == 1
     assert np.array_equal(slabs.layers, whole.layers)

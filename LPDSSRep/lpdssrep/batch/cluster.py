@@ -38,7 +38,13 @@ def cluster_runner(scheduler: str, time_limit: float) -> Iterator[Runner]:
     def submit(job: Job) -> _Remote:
         if client.status != "running":
             raise _scheduler_lost()
-        return _Remote(client.submit(_call_on_node, job, time_limit, pure=False))
+        try:
+            return _Remote(client.submit(_call_on_node, job, time_limit, pure=False))
+        except Exception as error:
+            # The connection may end between the check and the call. Dask's error for that differs by version.
+            if client.status != "running":
+                raise _scheduler_lost() from error
+            raise
 
     try:
         if not client.nthreads():
@@ -89,6 +95,12 @@ class _Remote:
         except LPDSSRepError:
             raise
         except Exception as error:
+            # By name, since older versions of Dask have no such time-out.
+            if type(error).__name__ in ("NoWorkerError", "NoValidWorkerError"):
+                raise LPDSSRepError(
+                    "The scheduler gave up waiting for workers (its no-workers-timeout). Finished fits are saved: "
+                    "start workers, and repeat the command."
+                ) from error
             raise LPDSSRepError(
                 f"The cluster could not run the task ({type(error).__name__}: {error}). "
                 "Install the same versions of Python, Dask and lpdssrep on every node."

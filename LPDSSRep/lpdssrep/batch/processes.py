@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import LPDSSRepError
+from ..io.isolation import child_environment
 from .worker import READY, receive, send
 
 Job = Callable[[], Any]
@@ -107,7 +108,7 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env={**os.environ, **ONE_THREAD, "PYTHONUTF8": str(sys.flags.utf8_mode)},
+                env={**child_environment(), **ONE_THREAD},
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..errors import LPDSSRepError
+from ..io.isolation import forget_itk_plugins, private_pipes, read_in_this_process
 from ..version import __version__
 
 READY = b"lpdssrep worker ready\n"
@@ -39,21 +40,15 @@ def receive(pipe: IO[bytes]) -> bytes | None:
 def serve() -> None:
     # Ctrl+C reaches every process of the terminal. The parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    requests, replies = _private_pipes()
+    forget_itk_plugins()
+    read_in_this_process()
+    requests, replies = private_pipes()
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
     replies.write(b"\n" + READY)
     replies.flush()
     while True:
         send(replies, pickle.dumps(_answer(jobs.get())))
-
-
-def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
-    """Libraries print to standard output, and on Windows they hang while loading if standard input is being read."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    return requests, replies
 
 
 def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[bytes]) -> None:

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from ..batch.run import TIME_LIMIT
+from ..cohort.paths import EXAMPLE_PATTERN
 from ..errors import InputError
 from ..model.settings import CHOICES, Settings
-from ..surface.labels import parse_label
+from ..surface.labels import Labels, parse_label
 
 
 class Once(argparse.Action):
@@ -34,9 +35,23 @@ def add_object_options(parser: argparse.ArgumentParser) -> None:
     """--label and --segment."""
     either = parser.add_mutually_exclusive_group()
     either.add_argument(
-        "--label", action=Once, type=_label, metavar="N[,N]", help="the object's value, or values, in a label map"
+        "--label",
+        action=Once,
+        type=_label,
+        metavar="N[,N]",
+        help="the object in a label map: values, ranges or names, such as 17, 203-226 or Left-Hippocampus",
     )
     either.add_argument("--segment", action=Once, metavar="NAME", help="the object's name in a .seg.nrrd file")
+
+
+def add_paths_option(parser: argparse.ArgumentParser) -> None:
+    """--paths, the `pattern` of `members_of_table`."""
+    parser.add_argument(
+        "--paths",
+        action=Once,
+        metavar="PATTERN",
+        help=f"each subject's file, in place of a path column, such as '{EXAMPLE_PATTERN}'",
+    )
 
 
 def add_settings_options(parser: argparse.ArgumentParser) -> None:
@@ -58,6 +73,8 @@ def add_settings_options(parser: argparse.ArgumentParser) -> None:
         "slicing": {"help": "how sections are laid; 'both' lets the sweep choose"},
         "flattening": {"help": "how the sheet is laid flat"},
         "vertices": {"type": float, "nargs": 6, "metavar": tuple("RASRAS"), "help": "two points where the spine ends"},
+        "coordinate_system": {"metavar": "RAS", "help": "where x, y and z point in files that don't say"},
+        "label_table": {"metavar": "FILE", "help": "colour table or dseg.tsv with the names of the labels"},
     }
     for name, option in options.items():
         if (default := getattr(defaults, name)) is not None:
@@ -107,7 +124,7 @@ def _folder(text: str) -> Path:
     return Path(text)
 
 
-def _label(text: str) -> tuple[int, ...] | None:
+def _label(text: str) -> Labels | None:
     try:
         return parse_label(text)
     except InputError as error:

@@ -1,9 +1,12 @@
 """File formats."""
 
 from .exports.kinds import KINDS
+from .images.formats import NIBABEL_SUFFIXES
 from .images.reader import DETACHED_SUFFIXES, FREESURFER_SUFFIXES, IMAGE_SUFFIXES, read_image
-from .inputs import INPUT_SUFFIXES
+from .inputs import INPUT_SUFFIXES, label_names
+from .isolation import forget_itk_plugins, read_in_this_process
 from .names import bare_name, check_distinct_files, file_stem, name_key, numbered, subject_names
+from .packages import is_installed
 from .reading import reading
 from .skeletons.planar import loads_2d
 from .skeletons.saved_fit import loads
@@ -18,14 +21,19 @@ __all__ = [
     "INPUT_SUFFIXES",
     "KINDS",
     "MOST_TABLE_BYTES",
+    "NIBABEL_SUFFIXES",
     "bare_name",
     "check_distinct_files",
     "file_stem",
+    "forget_itk_plugins",
+    "is_installed",
+    "label_names",
     "loads",
     "loads_2d",
     "name_key",
     "numbered",
     "read_image",
+    "read_in_this_process",
     "reading",
     "subject_names",
     "surface_of",

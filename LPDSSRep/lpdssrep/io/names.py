@@ -14,7 +14,9 @@ from pathlib import Path
 from ..errors import InputError
 from ..files import PathLike
 
-EXTENSION = re.compile(r"(\.(seg\.(nrrd|nhdr)|(lpdssrep|srep)\.json|[a-z][a-z0-9]{1,4}(\.gz)?))$", re.IGNORECASE)
+EXTENSION = re.compile(
+    r"(\.(seg\.(nrrd|nhdr)|(lpdssrep|srep)\.json|surf\.gii|[a-z][a-z0-9]{1,4}(\.gz|\.bz2)?))$", re.IGNORECASE
+)
 # What some file system forbids or gives a meaning to, and % itself where it could be mistaken for an escape.
 UNSAFE = re.compile(
     r'[\x00-\x1f\x7f<>:"/\\|?*\ud800-\udfff]|%(?=[0-9A-F]{2})|^[. ]|^(?i:(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|$))).'
@@ -62,9 +64,13 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def file_stem(name: str) -> str:
-    """The name as the start of a file name that is valid everywhere and can't leave its folder."""
-    stem = UNSAFE.sub(lambda found: "".join(f"%{byte:02X}" for byte in _bytes(found[0])), name) or "unnamed"
+def file_stem(name: str, escaped: str = "") -> str:
+    """The name as the start of a file name that is valid everywhere and can't leave its folder.
+
+    The characters in `escaped` are written as their codes too.
+    """
+    unsafe = re.compile(f"{UNSAFE.pattern}|[{re.escape(escaped)}]") if escaped else UNSAFE
+    stem = unsafe.sub(lambda found: "".join(f"%{byte:02X}" for byte in _bytes(found[0])), name) or "unnamed"
     if len(_bytes(stem)) <= LONGEST_STEM_BYTES:
         return stem
     digest = hashlib.sha256(_bytes(name)).hexdigest()[:16]

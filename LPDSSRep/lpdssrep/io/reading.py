@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,9 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import PathLike
+
+# Windows refuses longer paths, unless the system and the program both allow them.
+LONGEST_WINDOWS_PATH = 259
 
 
 @contextmanager
@@ -41,7 +45,13 @@ def native_name(path: Path, suffix: str, *, copy: bool = False) -> Iterator[str]
 def opens_natively(path: Path) -> bool:
     """ITK takes names as UTF-8, but on Windows some of its readers open them in the local code page."""
     name = str(path)
+    if is_too_long(path):
+        return False
     return name.isascii() or (os.name != "nt" and name.encode("utf-8", "replace") == os.fsencode(name))
+
+
+def is_too_long(path: Path) -> bool:
+    return sys.platform == "win32" and len(str(path.absolute())) > LONGEST_WINDOWS_PATH
 
 
 def damaged(kind: str, detail: str = "") -> InputError:
@@ -51,9 +61,17 @@ def damaged(kind: str, detail: str = "") -> InputError:
 
 def _check(file: Path, most_bytes: int | None) -> None:
     if "\0" in str(file) or not file.exists():
+        if "\0" not in str(file) and is_too_long(file):
+            raise InputError(
+                f"There is no such file, or Windows hides it because its path has over {LONGEST_WINDOWS_PATH} "
+                "characters. Check the path, move the file to a shorter one, or enable long paths in Windows."
+            )
         raise InputError("There is no such file. Check the path.")
     if not file.is_file():
-        raise InputError("This is a folder or a device, not a file. Name the files themselves.")
+        raise InputError(
+            "This is a folder or a device, not a file. Name the files themselves. If it holds DICOM slices or is a "
+            "Zarr image, load it into Slicer and save it as .nrrd."
+        )
     size = file.stat().st_size
     if size == 0:
         raise InputError("The file is empty. Copy or export it again.")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,16 @@ import numpy as np
 
 from ..errors import FitError, InputError
 from ..model.settings import Settings
-from ..surface.labelmap import surface_from_mask
-from ..surface.labels import label_values, select_label
+from ..surface.label_choice import is_name
+from ..surface.labelmap import surface_from_selection
+from ..surface.labels import label_values, selection_of
 from ..surface.repair import surface_from_mesh, surface_from_polydata
 from ..surface.surface import Surface
-from .inputs import ASSUMED_LPS, read_surface, subject_names
+from .axes import axes_are_assumed
+from .images.label_tables import read_label_table
+from .inputs import read_surface, subject_names
+
+__all__ = ["axes_are_assumed", "identity", "is_path", "naming", "surface_of", "unpaired"]
 
 
 def surface_of(source: Any, affine: Any, label: Any, segment: str | None, settings: Settings | float | None) -> Surface:
@@ -24,16 +30,27 @@ def surface_of(source: Any, affine: Any, label: Any, segment: str | None, settin
 
     Of the settings, those about reading apply. A number in their place is the smoothing alone.
     """
-    smoothing = settings.smoothing if isinstance(settings, Settings) else settings
+    chosen = settings if isinstance(settings, Settings) else Settings(smoothing=settings)
     source, affine = unpaired(source, affine)
+    if is_path(source) and affine is None:
+        about_reading = {name: getattr(chosen, name) for name in ("smoothing", "coordinate_system", "label_table")}
+        return read_surface(source, label=label, segment=segment, **about_reading)
+    surface = _surface_in_memory(source, affine, label, segment, chosen)
+    if chosen.coordinate_system in (None, "RAS") or isinstance(source, (Surface, np.ndarray)):
+        return surface
+    note = f"The mesh was taken as RAS. The declared {chosen.coordinate_system} applies only to files."
+    return replace(surface, notes=(*surface.notes, note))
+
+
+def _surface_in_memory(source: Any, affine: Any, label: Any, segment: str | None, settings: Settings) -> Surface:
     if isinstance(source, np.ndarray):
         if affine is None or segment is not None:
             raise InputError("An array needs its 4 × 4 affine (voxel indices to RAS mm), and a label, not a segment.")
-        return surface_from_mask(*select_label(source, affine, label), smoothing)
+        table = settings.label_table if any(map(is_name, label_values(label) or ())) else None
+        names = read_label_table(table) if table else None
+        return surface_from_selection(selection_of(source, affine, label, names), settings.smoothing)
     if affine is not None:
         raise InputError("Only an array takes an affine. Give other arguments by keyword, such as label=17.")
-    if is_path(source):
-        return read_surface(source, label=label, segment=segment, smoothing=smoothing)
     if label is not None or segment is not None:
         raise InputError("A mesh is one object, so it has no label or segment to choose.")
     if isinstance(source, Surface):
@@ -72,8 +89,3 @@ def naming(source: Any) -> Iterator[None]:
         yield
     except (FitError, InputError) as error:
         raise type(error)(f"{source}: {error}" if is_path(source) else str(error)) from None
-
-
-def axes_are_assumed(remarks: Iterable[str]) -> bool:
-    """Whether an object with these notes and warnings came from a file that does not state its anatomical axes."""
-    return ASSUMED_LPS in remarks

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from numbers import Integral, Real
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..surface.axes import is_axis_code
 
 HIGHEST_DEGREE = 7
 SECTION_LIMITS = (5, 201)
@@ -40,6 +43,8 @@ class Settings:
     slicing : "normal" or "chordal" sections, or "both" to let the sweep compare them
     flattening : "auto", "pca", "isomap" or "tsne"
     vertices : two RAS points that the spine shall end at; section 0 is next to the first
+    coordinate_system : where x, y and z point in a file that does not say, such as "RAS" or "LPS"
+    label_table : path of a colour table or dseg.tsv, in which the names of labels are looked up
     """
 
     delta: float = 0.5
@@ -53,6 +58,8 @@ class Settings:
     slicing: str = "normal"
     flattening: str = "auto"
     vertices: tuple[tuple[float, ...], ...] | None = None
+    coordinate_system: str | None = None
+    label_table: str | None = None
 
     def __post_init__(self) -> None:
         # Lists and NumPy numbers become plain values, so that settings compare equal and can be saved.
@@ -64,6 +71,8 @@ class Settings:
             "degree_range": _degree_pair("degree_range", self.degree_range),
             "smoothing": None if self.smoothing is None else _number("smoothing", self.smoothing, SMOOTHING_LIMITS_MM),
             "vertices": None if self.vertices is None else _two_points(self.vertices),
+            "coordinate_system": None if self.coordinate_system is None else _axis_code(self.coordinate_system),
+            "label_table": None if self.label_table is None else _absolute(self.label_table),
         }
         for name, value in plain.items():
             object.__setattr__(self, name, value)
@@ -107,6 +116,24 @@ def _degree_pair(name: str, value: Any) -> tuple[int, int]:
     except (TypeError, ValueError):
         raise InputError(f"{name} must be two whole numbers, such as (4, 4), not {value!r}.") from None
     return _whole(f"Each of {name}", first, (1, HIGHEST_DEGREE)), _whole(f"Each of {name}", second, (1, HIGHEST_DEGREE))
+
+
+def _axis_code(value: Any) -> str:
+    code = value.strip().upper() if isinstance(value, str) else ""
+    if not is_axis_code(code):
+        raise InputError(
+            f"coordinate_system must be three letters for where x, y and z point, such as RAS or LPS, not {value!r}."
+        )
+    return code
+
+
+def _absolute(value: Any) -> str:
+    """Workers may have another working folder, and a saved fit may come from another system."""
+    if not isinstance(value, (str, os.PathLike)) or not (text := str(value)):
+        raise InputError(f"label_table must be the path of a colour table, not {value!r}.")
+    return (
+        text if PurePosixPath(text).is_absolute() or PureWindowsPath(text).is_absolute() else str(Path(text).absolute())
+    )
 
 
 def _two_points(value: Any) -> tuple[tuple[float, ...], ...]:

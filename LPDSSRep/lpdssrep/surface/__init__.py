@@ -1,7 +1,8 @@
 """From a label map or a mesh to one clean closed surface."""
 
 from .freesurfer import ASEG_LABELS, SUBCORTICAL
-from .labels import Label, label_values, parse_label, select_label
+from .label_choice import numbers_of
+from .labels import Label, label_values, parse_label, select_label, selection_of
 from .polydata import from_polydata, to_polydata
 from .repair import NO_FACES, check_cells
 from .surface import Surface, enclosed_volume
@@ -17,8 +18,10 @@ __all__ = [
     "enclosed_volume",
     "from_polydata",
     "label_values",
+    "numbers_of",
     "parse_label",
     "select_label",
+    "selection_of",
     "to_polydata",
     "without_unused_points",
 ]

@@ -38,6 +38,8 @@ UNPAIRED = {
     "CC_Mid_Anterior": 254,
     "CC_Anterior": 255,
 }
+# FreeSurfer lists these, but none of its segmentations has them. An atlas that counts from 1 does.
+NEVER_IN_ASEG = frozenset([1, 6, 9, *range(19, 24), *range(32, 41), 45, 48])
 ASEG_LABELS = {
     **{
         f"{side}-{name}": number

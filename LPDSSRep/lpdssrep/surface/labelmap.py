@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..words import counted
 from .cleanup import ROUTINE_VOLUME_SHARE, Cleanup
 from .handles import report_handles
-from .labels import select_label
+from .labels import Selection, select_label
 from .pieces import largest_piece
 from .smoothing import smooth_surface
 from .surface import Surface, enclosed_volume
@@ -50,6 +50,11 @@ def surface_from_mask(mask: Array, affine: Array, smoothing: float | None = None
     mask = without_narrow_tunnels(mask, np.linalg.norm(affine[:3, :3], axis=0), cleanup)
     affine[:3, 3] += affine[:3, :3] @ (start - 1)
     return _smoothed(mask[1:-1, 1:-1, 1:-1], affine, smoothing, cleanup)
+
+
+def surface_from_selection(selection: Selection, smoothing: float | None = None) -> Surface:
+    surface = surface_from_mask(selection.mask, selection.affine, smoothing)
+    return replace(surface, notes=(*selection.notes, *surface.notes), warnings=(*selection.warnings, *surface.warnings))
 
 
 def _cropped(mask: Array) -> tuple[Array, Array]:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, transformed
 from ..errors import InputError
-from .label_choice import Label, Labels, label_values, numbers_of, parse_label
+from ..words import listing
+from .freesurfer import NEVER_IN_ASEG
+from .label_choice import Label, LabelNames, Labels, is_name, label_values, numbers_of, parse_label
 from .limits import check_image_size, check_object_size
 
-__all__ = ["Label", "Labels", "label_values", "parse_label", "select_label"]
+__all__ = ["Label", "Labels", "Selection", "label_values", "parse_label", "select_label", "selection_of"]
 
 Box = tuple[slice, ...]
 
@@ -25,6 +29,37 @@ SAMPLED_VOXELS = 1 << 19
 LEAST_SHARE_OF_EQUAL_NEIGHBOURS = 0.35
 FEWEST_GREY_VALUES = 12
 MOST_LABELS_LISTED = 120
+# More labels than this are looked up rather than compared one by one.
+MOST_COMPARED = 8
+# The steps into which nibabel and MINC divide an image's range, to store it in one byte or in two.
+STEPS_IN_A_BYTE, STEPS_IN_TWO_BYTES = 255, 65535
+MOST_SCALED_VALUES = 20_000
+# Shares of the image's corners and of its sides. Even a closely cropped object leaves the corners free.
+BACKGROUND_CORNERS, BACKGROUND_SIDES = 0.75, 0.6
+# So many labels that FreeSurfer does not use show that another atlas numbered the image.
+FEWEST_FOREIGN_LABELS = 3
+ROUNDED = "The labels were stored with a scale factor, and were rounded to whole numbers."
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A cropped mask with its affine, and remarks. `lacking` is why it is only a part of what was chosen."""
+
+    mask: Array
+    affine: Array
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    lacking: str = ""
+
+    def complete(self) -> tuple[Array, Array]:
+        """For callers that pass on no warnings."""
+        if self.lacking:
+            raise InputError(self.lacking)
+        return self.mask, self.affine
+
+
+class _FractionsError(InputError):
+    """Values that are no whole numbers, but may be close to them."""
 
 
 def select_label(values: Array, affine: Array, label: Label | None = None) -> tuple[Array, Array]:
@@ -33,27 +68,92 @@ def select_label(values: Array, affine: Array, label: Label | None = None) -> tu
     The mask is cropped with one empty voxel on each side, except where the image ends there.
     Without `label`, the image must hold only one.
     """
+    return selection_of(values, affine, label).complete()
+
+
+def selection_of(
+    values: Array, affine: Array, label: Label | None = None, names: LabelNames | None = None
+) -> Selection:
+    """As `select_label`, but of several labels some may be absent. Without `names`, FreeSurfer's apply."""
     values, affine, choice = _checked_image(values), _checked_affine(affine), label_values(label)
-    wanted = None if choice is None else [number for part in choice for number in numbers_of(part)]
+    parts = {part: numbers_of(part, names) for part in choice or ()}
+    wanted = sorted({number for numbers in parts.values() for number in numbers}) or None
+    notes, warnings = [], []
+    try:
+        box, present = _found(values, wanted, parts)
+    except _FractionsError as error:
+        if not _are_scaled_labels(values):
+            raise InputError(str(error)) from None
+        values = np.rint(values)
+        box, present = _found(values, wanted, parts)
+        notes.append(ROUNDED)
+    check_object_size(values[box].shape)
+    mask = _matches(values[box], wanted)
+    if mask.shape == values.shape and _is_background(mask):
+        raise InputError(
+            "The chosen voxels are the background: they fill the sides and corners of the image. Choose the object's "
+            "label. If the object is 0, invert or threshold the image, so that it is 1 and the background 0."
+        )
+    for part, numbers in parts.items():
+        if isinstance(part, str) and (found := [number for number in numbers if number in present]):
+            whose = "FreeSurfer's " if is_name(part) and names is None else ""
+            notes.append(f"{part} was taken as {whose}label{'s' * (len(found) > 1)} {_listed(found)}.")
+    if (
+        names is None
+        and any(map(is_name, parts))
+        and len(NEVER_IN_ASEG & {*_labels_in(values)}) >= FEWEST_FOREIGN_LABELS
+    ):
+        warnings.append(
+            "The label's name was looked up in FreeSurfer's list, but this image seems to be numbered by another "
+            "atlas. Give its colour table with --label-table, or choose by number."
+        )
+    absent = {part: numbers for part, numbers in parts.items() if present.isdisjoint(numbers)}
+    if absent:
+        warnings.append(f"No voxel has the label {listing(map(str, absent))}, so the object is made of the others.")
+    shifted = affine.copy()
+    shifted[:3, 3] = transformed(affine, np.array([side.start for side in box]))
+    return Selection(
+        mask, shifted, tuple(notes), tuple(warnings), _absence(_labels_in(values), absent) if absent else ""
+    )
+
+
+def _found(values: Array, wanted: Sequence[int] | None, parts: Mapping[Any, Sequence[int]]) -> tuple[Box, set[int]]:
+    """The box round the chosen voxels, and the labels in it."""
     box = _bounding_box(values, wanted)
     if box is None:
-        if wanted is None:
-            raise InputError("The segmentation is empty: every voxel is 0. Segment the object first.")
-        raise _missing(values, wanted)
-    near = values[box]
-    _check_is_label_map(near)
-    present = _labels_in(near)
+        if wanted is not None:
+            _check_is_label_map(values)
+        raise InputError(_absence([] if wanted is None else _labels_in(values), parts))
+    _check_is_label_map(values[box])
+    present = _labels_in(values[box])
     if wanted is None and len(present) > 1:
         raise InputError(
             f"The image holds {len(present)} labels: {_listed(present)}. Choose one (--label {present[0]}), "
             f"or several that together make the object (--label {present[0]},{present[1]})."
         )
-    if wanted is not None and (absent := [value for value in wanted if value not in present]):
-        raise _missing(values, absent)
-    check_object_size(near.shape)
-    shifted = affine.copy()
-    shifted[:3, 3] = transformed(affine, np.array([side.start for side in box]))
-    return _matches(near, wanted), shifted
+    return box, set(present)
+
+
+def _are_scaled_labels(values: Array) -> bool:
+    """Whether every value misses a whole number by at most half a step of the type that its range was spread over."""
+    distinct = np.empty(0)
+    for starts in _starts_of_runs(values):
+        if len(distinct := np.union1d(distinct, starts)) > MOST_SCALED_VALUES:
+            return False
+    spread, whole = float(np.ptp(np.r_[distinct, 0])), np.rint(distinct)
+    step = spread / (STEPS_IN_A_BYTE if spread <= STEPS_IN_A_BYTE else STEPS_IN_TWO_BYTES)
+    miss = np.abs(distinct - whole).max()
+    # Any number is near a whole one if the steps are wide. Labels then still have one value each.
+    return bool(step <= 1 and miss <= step / 2 + LABEL_TOLERANCE and (miss < 0.25 or np.diff(whole).all()))
+
+
+def _is_background(mask: Array) -> bool:
+    mask = mask.squeeze()
+    corners = [mask[corner] for corner in product((0, -1), repeat=mask.ndim)]
+    if mask.ndim < 2 or np.mean(corners) < BACKGROUND_CORNERS or mask.all():
+        return False
+    sides = [np.take(mask, end, axis).mean() for axis in range(mask.ndim) for end in (0, -1)]
+    return bool(np.mean(sides) >= BACKGROUND_SIDES)
 
 
 def _checked_image(values: Any) -> Array:
@@ -88,6 +188,10 @@ def _matches(values: Array, wanted: Sequence[int] | None) -> Array:
         values = np.rint(values)
     if wanted is None:
         return values != 0
+    if len(wanted) > MOST_COMPARED:
+        inside = (values >= wanted[0]) & (values <= wanted[-1])
+        inside[inside] = np.isin(values[inside], wanted)
+        return inside
     inside = values == wanted[0]
     for value in wanted[1:]:
         inside |= values == value
@@ -119,13 +223,16 @@ def _bounding_box(values: Array, wanted: Sequence[int] | None) -> Box | None:
     return tuple(slice(max(int(used[axis][0]) - 1, 0), int(used[axis][-1]) + 2) for axis in np.argsort(order))
 
 
-def _labels_in(values: Array) -> list[int]:
-    found: set[int] = set()
+def _starts_of_runs(values: Array) -> Iterator[Array]:
+    """The distinct finite values of each slab."""
     for _, slab in _slabs(values.transpose(_memory_order(values))):
         flat = slab.ravel()
-        starts_of_runs = np.unique(np.r_[flat[:1], flat[1:][flat[1:] != flat[:-1]]])
-        found.update(round(value) for value in starts_of_runs[np.isfinite(starts_of_runs)].tolist())
-    return sorted(found - {0})
+        starts = np.unique(np.r_[flat[:1], flat[1:][flat[1:] != flat[:-1]]])
+        yield starts[np.isfinite(starts)]
+
+
+def _labels_in(values: Array) -> list[int]:
+    return sorted({round(value) for starts in _starts_of_runs(values) for value in starts.tolist()} - {0})
 
 
 def _check_is_label_map(values: Array) -> None:
@@ -135,7 +242,7 @@ def _check_is_label_map(values: Array) -> None:
     if sample.dtype.kind == "f":
         sample = np.where(np.isfinite(sample), sample, 0)
         if np.abs(sample - np.rint(sample)).max() > LABEL_TOLERANCE:
-            raise _not_labels(sample, "fractions")
+            raise _FractionsError(str(_not_labels(sample, "fractions")))
     distinct, counts = np.unique(sample, return_counts=True)
     if len(distinct) < FEWEST_GREY_VALUES:
         return
@@ -159,12 +266,11 @@ def _not_labels(sample: Array, content: str) -> InputError:
     )
 
 
-def _missing(values: Array, absent: Sequence[int]) -> InputError:
-    _check_is_label_map(values)
-    present = _labels_in(values)
+def _absence(present: Sequence[int], absent: Mapping[Any, Sequence[int]]) -> str:
     if not present:
-        return InputError("The segmentation is empty: every voxel is 0. Segment the object first.")
-    return InputError(f"No voxel has the label {_listed(absent)}. Choose from: {_listed(present)}.")
+        return "The segmentation is empty: every voxel is 0. Segment the object first."
+    shown = ", ".join(f"{part} ({numbers[0]})" if is_name(part) else str(part) for part, numbers in absent.items())
+    return f"No voxel has the label {shown}. Choose from: {_listed(present)}."
 
 
 def _listed(labels: Sequence[int]) -> str:

@@ -43,7 +43,8 @@ def next_corner(corners: Array) -> Array:
 
 def edges_of(triangles: Array) -> Edges:
     tails, heads = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
-    keys = np.minimum(tails, heads) * (int(tails.max()) + 1) + np.maximum(tails, heads)
+    # The keys outgrow 32 bits from 46,341 points on, and that is NumPy 1's default integer on Windows.
+    keys = np.minimum(tails, heads).astype(np.int64) * (int(tails.max()) + 1) + np.maximum(tails, heads)
     order = np.argsort(keys)
     keys = keys[order]
     starts = np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]])
@@ -63,7 +64,7 @@ def components(count: int, one: Array, other: Array) -> tuple[int, Array]:
 def without_unused_points(points: Array, triangles: Array) -> tuple[Array, Array]:
     used = np.zeros(len(points), bool)
     used[triangles] = True
-    return (points, triangles) if used.all() else (points[used], (np.cumsum(used) - 1)[triangles])
+    return (points, triangles) if used.all() else (points[used], (np.cumsum(used, dtype=np.int64) - 1)[triangles])
 
 
 def handle_count(points: Array, triangles: Array) -> int:

@@ -14,7 +14,7 @@ def zero_loops(points: Array, triangles: Array, values: Array) -> list[Array]:
     """
     negative = (values < 0)[triangles]
     mixed = (negative[:, 0] != negative[:, 1]) | (negative[:, 0] != negative[:, 2])
-    starts, negative = triangles[mixed], negative[mixed]
+    starts, negative = triangles[mixed].astype(np.int64), negative[mixed]
     stops, stop_negative = np.roll(starts, -1, axis=1), np.roll(negative, -1, axis=1)
     entry, way_out = negative & ~stop_negative, ~negative & stop_negative
     low, high = starts[entry], stops[entry]

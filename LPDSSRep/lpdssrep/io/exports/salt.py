@@ -40,8 +40,10 @@ def write_salt_study(
     for fit, skeleton in zip(fits, _aligned([fit.skeleton for fit in fits])):
         points, triangles = implied_boundary(skeleton)
         total = total + points
-        meshes.append(write_mesh(folder / "aligned" / f"{file_stem(fit.name)}.vtk", points, triangles))
-        sreps.append(write_srep(folder / "aligned" / f"{file_stem(fit.name)}.srep.json", skeleton, SREP_GRID))
+        # MFSDA splits its table at every comma, whatever the quotes.
+        stem = file_stem(fit.name, escaped=",")
+        meshes.append(write_mesh(folder / "aligned" / f"{stem}.vtk", points, triangles))
+        sreps.append(write_srep(folder / "aligned" / f"{stem}.srep.json", skeleton, SREP_GRID))
     written = [*meshes, *sreps, write_mesh(folder / "template.vtk", total / len(fits), triangles)]
 
     levels = sorted(set(groups))
@@ -50,7 +52,10 @@ def write_salt_study(
     tables = {
         "ShapeVariationAnalyzer": (["VTK Files", "Group"], zip(meshes, codes)),
         "ShapePopulationViewer": (["VTK Files", "Group"], zip(meshes, groups)),
-        "MFSDA": (["file", *(name for name, _ in design)], zip(meshes, *(values for _, values in design))),
+        "MFSDA": (
+            ["file", *(name for name, _ in design)],
+            zip(_for_mfsda(meshes, folder), *(values for _, values in design)),
+        ),
     }
     for module, files in (("SlicerDWD", meshes), ("SRepHypothesisTesting", sreps)):
         if len(levels) == 2:
@@ -60,6 +65,16 @@ def write_salt_study(
             log.warning(f"{module} compares two groups, and there are {len(levels)}, so it gets no table.")
     written += [write_csv(folder / f"{module}.csv", *table, marked=False) for module, table in tables.items()]
     return [*written, write_csv(folder / "groups.csv", ["code", "group"], enumerate(levels))]
+
+
+def _for_mfsda(meshes: list[Path], folder: Path) -> list[Path]:
+    if not re.search('[,"]', str(folder)):
+        return meshes
+    log.warning(
+        f"MFSDA can't read a path with a comma or a quotation mark, so its table has paths relative to {folder}. "
+        "Start SlicerSALT from that folder, or export to another."
+    )
+    return [mesh.relative_to(folder) for mesh in meshes]
 
 
 def _aligned(skeletons: Sequence[Skeleton]) -> list[Skeleton]:

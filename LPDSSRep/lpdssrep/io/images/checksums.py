@@ -18,6 +18,7 @@ from ...arrays import Array
 from ..reading import damaged
 
 GZIP_MARK = b"\x1f\x8b"
+BIG_TIFF = 43
 PIECE_BYTES = 1 << 17
 # A segmentation's header has about 1 kB for each segment.
 MOST_HEADER_BYTES = 1 << 22
@@ -48,7 +49,7 @@ def check_nifti(path: Path, offset: int, stored_bytes: int, voxels: Array) -> No
 
 
 def check_nrrd(path: Path, voxels: Array) -> None:
-    header = _start_of(path)
+    header = start_of(path)
     end = re.search(rb"\n\r?\n|\Z", header)
     if end and re.search(rb"(?im)^encoding:\s*gz", header[: end.end()]):
         named = re.search(rb"(?im)^data ?file: *(.*?)\r?$", header[: end.end()])
@@ -58,7 +59,7 @@ def check_nrrd(path: Path, voxels: Array) -> None:
 
 
 def check_meta_image(path: Path, voxels: Array) -> None:
-    header = _start_of(path)
+    header = start_of(path)
     named = re.search(rb"(?m)^ElementDataFile\s*=\s*(.*?)\s*?(\n|\Z)", header)
     if named is None:
         return
@@ -73,7 +74,26 @@ def check_meta_image(path: Path, voxels: Array) -> None:
         raise damaged("a MetaImage", f"{missing:,} bytes are missing")
 
 
-def _start_of(path: Path) -> bytes:
+def check_tiff(path: Path) -> None:
+    """Each slice points to the next. ITK takes a chain that breaks off for a thinner stack."""
+    with path.open("rb") as file:
+        order: Any = "little" if file.read(2) == b"II" else "big"
+
+        def number(size: int) -> int:
+            if len(content := file.read(size)) < size:
+                raise damaged("a TIFF stack", "it ends before its last slice")
+            return int.from_bytes(content, order)
+
+        pointer, count, entry = (8, 8, 20) if number(2) == BIG_TIFF else (4, 2, 12)
+        end, seen = path.stat().st_size, {0}
+        file.seek(pointer)
+        while (start := number(pointer)) not in seen:
+            seen.add(start)
+            file.seek(min(start, end))
+            file.seek(min(start + count + entry * number(count), end))
+
+
+def start_of(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(MOST_HEADER_BYTES)
 

@@ -23,12 +23,25 @@ def header_of(path: Path) -> bytes:
         return file.read(HEADER_BYTES)
 
 
+def comments_of(path: Path, suffix: str) -> str:
+    """The free text at the file's start."""
+    start = header_of(path)
+    if suffix == ".vtk":
+        start = b"\n".join(start.lstrip().split(b"\n")[:2])
+    elif suffix == ".stl":
+        start = start[: STL_HEADER_BYTES - 4] if b"\0" in start else start.lstrip().partition(b"\n")[0]
+    elif suffix == ".ply":
+        start = start.partition(b"end_header")[0]
+    return "" if suffix in (".vtp", ".vtu") else start.decode("latin-1")
+
+
 def is_vtk_image(path: Path) -> bool:
     return bool(re.search(rb"(?im)^DATASET\s+STRUCTURED_POINTS", header_of(path)))
 
 
 def check_mesh_file(path: Path, suffix: str) -> None:
     checks = {".vtk": _check_vtk, ".vtp": _check_vtp, ".stl": _check_stl, ".ply": check_ply, ".obj": _check_obj}
+    checks[".vtu"] = _check_vtp
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         checks[suffix](content)
 
@@ -55,11 +68,11 @@ def _check_vtk(content: Any) -> None:
 def _check_vtp(content: Any) -> None:
     points, faces = (
         sum(int(count) for count in re.findall(rb"NumberOf" + kind + rb'="\s*(\d{1,30})', content))
-        for kind in (b"Points", b"(?:Polys|Strips)")
+        for kind in (b"Points", b"(?:Polys|Strips|Cells)")
     )
     check_mesh_size(points, faces)
     if b"</VTKFile>" not in content[-HEADER_BYTES:]:
-        raise damaged("a .vtp mesh", "its closing tag is missing")
+        raise damaged("a VTK XML mesh", "its closing tag is missing")
 
 
 def _check_stl(content: Any) -> None:

@@ -11,9 +11,10 @@ from ...arrays import Array
 from ...errors import InputError
 from ...files import PathLike
 from ...model.fit_2d import CURVES_2D, FORMAT_VERSION_2D, Fit2D
-from ...surface.labels import Label, label_values
+from ...surface.label_choice import Label, is_name, label_values
 from ..images.reader import IMAGE_SUFFIXES, read_image
 from ..images.segments import select_object
+from ..inputs import label_names
 from ..reading import reading
 from ..tables.numbers import with_decimal_points
 from ..tables.reader import MOST_TABLE_BYTES, Row, tables_in
@@ -28,9 +29,11 @@ def read_slice(file: Path, label: Label | None, segment: str | None) -> tuple[Ar
     """The cropped mask of the chosen object in a label map, and its affine."""
     suffix = next((suffix for suffix in IMAGE_SUFFIXES if file.name.lower().endswith(suffix)), None)
     if suffix is None:
-        kinds = f"a label map ({', '.join(IMAGE_SUFFIXES)}) or a table of points ({', '.join(CONTOUR_SUFFIXES)})"
+        kinds = f"a label map (such as .nii.gz or .nrrd) or a table of points ({', '.join(CONTOUR_SUFFIXES)})"
         raise InputError(f"This kind of file is not read as a 2D object. Give {kinds}.")
-    return select_object(read_image(file, suffix), label_values(label), segment)
+    labels = label_values(label)
+    names = label_names(file) if segment or any(map(is_name, labels or ())) else None
+    return select_object(read_image(file, suffix), labels, segment, names).complete()
 
 
 def read_contour(file: Path) -> Array:

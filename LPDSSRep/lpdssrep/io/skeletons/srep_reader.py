@@ -111,6 +111,8 @@ def _vtp_spokes(path: Path) -> Spokes:
         mesh, space = read_mesh(file, ".vtp")
         arrays = [mesh.GetPointData().GetArray(name) for name in ("spokeDirection", "spokeLength")]
         count = mesh.GetNumberOfPoints()
+        if space and space not in TO_RAS:
+            raise InputError(f"Its spokes are in {space}. Export the s-rep again, in LPS or RAS.")
         if not count or any(a is None or a.GetNumberOfValues() != count * n for a, n in zip(arrays, (3, 1))):
             raise InputError("It has no spokeDirection and spokeLength for each point. Export the s-rep again.")
     tails, directions, lengths = (vtk_to_numpy(a).astype(float) for a in (mesh.GetPoints().GetData(), *arrays))
