@@ -45,7 +45,7 @@ def test_fit_does_all_it_can_and_a_second_call_goes_on_from_there(tmp_path, caps
 def test_every_setting_has_an_option():
     call = (
         "fit a -o b --delta 1 --sections 9 --vein-frames 2 --score average --smoothing 0 --method paper "
-        "--slicing both --flattening isomap --vertices -1 2 -3.5 4 5 6 "
+        "--slicing both --flattening isomap --vertices -1 2 -3.5 4 5 6 --coordinate-system RAS --label-table a "
     )
     parse = build_parser().parse_args
     chosen = [options.settings_from(parse((call + more).split())) for more in ("--degrees 4,2", "--degree-range 2,3")]
@@ -64,7 +64,7 @@ def test_every_setting_has_an_option():
         ("fit a.nii -o out --degrees 4,4 --degree-range 1,2", "only one of them"),
         ("fit a.nii -o out --sections 20", "must be odd"),
         ("fit a.nii -o out --sections 100001", "from 5 to 201"),
-        ("fit a.nii -o out --label left", "whole number"),
+        ("fit a.nii -o out --label 1.5", "whole number"),
         ("fit a.nii -o out --label 1 --segment x", "not allowed with"),
         ("fit a.nii -o out --jobs 0", "jobs must be"),
         ("export a.json -o out --to salt", "--cohort"),
