@@ -81,8 +81,15 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/cohort/paths.py
   lpdssrep/cohort/table.py
   lpdssrep/correspondence/__init__.py
+  lpdssrep/correspondence/carrying.py
+  lpdssrep/correspondence/cloud.py
   lpdssrep/correspondence/degrees.py
+  lpdssrep/correspondence/guided.py
+  lpdssrep/correspondence/mean_shape.py
   lpdssrep/correspondence/orientation.py
+  lpdssrep/correspondence/pose.py
+  lpdssrep/correspondence/template.py
+  lpdssrep/correspondence/warp.py
   lpdssrep/errors.py
   lpdssrep/experiments/__init__.py
   lpdssrep/experiments/page.py
@@ -117,7 +124,6 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/fitting/sheet/flattening.py
   lpdssrep/fitting/sheet/mid_surface.py
   lpdssrep/fitting/sheet/polynomial.py
-  lpdssrep/fitting/sheet/protrusions.py
   lpdssrep/fitting/slicing/__init__.py
   lpdssrep/fitting/slicing/curvature_condition.py
   lpdssrep/fitting/slicing/evening.py
@@ -233,6 +239,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/checks.py
   lpdssrep/study/entries.py
   lpdssrep/study/fitting_stage.py
+  lpdssrep/study/guided_stage.py
   lpdssrep/study/numbering_stage.py
   lpdssrep/study/options.py
   lpdssrep/study/places.py
@@ -240,6 +247,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/quality.py
   lpdssrep/study/result.py
   lpdssrep/study/run.py
+  lpdssrep/study/template_stage.py
   lpdssrep/surface/__init__.py
   lpdssrep/surface/axes.py
   lpdssrep/surface/cleanup.py

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
+from .correspondence.guided import fit_guided
+from .correspondence.template import check_template
 from .errors import FitWarning, InputError
+from .files import PathLike
 from .fitting.mandible import hemimandibles
 from .fitting.pipeline import Progress, fit_surface
 from .fitting.planar.contour import Contour, contour_from_points, contour_from_slice
 from .fitting.planar.pipeline import fit_contour
 from .io.reading import reading
 from .io.skeletons.planar import CONTOUR_SUFFIXES, read_contour, read_slice
+from .io.skeletons.saved_fit import load
 from .io.sources import identity, is_path, naming, surface_of, unpaired
 from .model.fit import Fit
 from .model.fit_2d import Fit2D
 from .model.settings import Settings
-from .surface.labels import select_label
+from .surface.labels import Label, select_label
 from .surface.surface import Surface
 
 
@@ -28,11 +31,12 @@ def fit(
     source: Any,
     affine: Any = None,
     *,
-    label: int | Sequence[int] | None = None,
+    label: Label | None = None,
     segment: str | None = None,
     name: str | None = None,
     settings: Settings | None = None,
     progress: Progress | None = None,
+    template: Fit | PathLike | None = None,
     **overrides: Any,
 ) -> Fit:
     """Fit an LPDSSRep to one object, trying all polynomial degrees and keeping the best.
@@ -52,13 +56,17 @@ def fit(
         A `Settings`, or any of its fields by keyword, such as `degrees=(4, 4)`.
     progress
         Called with the fraction done and a few words.
+    template
+        A fit, or the path of a saved one, that guides this one in place of the sweep, so that their places correspond.
 
     Raises `InputError` or `FitError`, and warns with `FitWarning` unless the verdict is "good".
     """
     chosen = settings_with(settings, overrides)
+    guiding = template_from(template, chosen)
     surface = surface_of(source, affine, label, segment, chosen)
     with naming(source):
-        found = replace(fit_surface(surface, chosen, progress), **identity(source, name, label, segment))
+        found = fit_guided(surface, guiding, chosen) if guiding else fit_surface(surface, chosen, progress)
+    found = replace(found, **identity(source, name, label, segment))
     _warn(found.name, found.verdict.reasons)
     return found
 
@@ -67,7 +75,7 @@ def fit_2d(
     source: Any,
     affine: Any = None,
     *,
-    label: int | Sequence[int] | None = None,
+    label: Label | None = None,
     segment: str | None = None,
     name: str | None = None,
     settings: Settings | None = None,
@@ -88,12 +96,24 @@ def fit_2d(
 
 
 def split_mandible(
-    source: Any, affine: Any = None, *, label: int | Sequence[int] | None = None, segment: str | None = None
+    source: Any, affine: Any = None, *, label: Label | None = None, segment: str | None = None
 ) -> tuple[Surface, Surface]:
     """The left and the right half of a mandible, each ready for `fit`. The arguments are those of `fit`."""
     surface = surface_of(source, affine, label, segment, None)
     with naming(source):
         return hemimandibles(surface)
+
+
+def template_from(template: Fit | PathLike | None, settings: Settings) -> Fit | None:
+    """The fit that the user named, once it is known to go with the settings."""
+    if template is None:
+        return None
+    if not (isinstance(template, Fit) or is_path(template)):
+        raise InputError(f"A template must be a Fit or the path of a saved one, not a {type(template).__name__}.")
+    found = template if isinstance(template, Fit) else load(template)
+    with naming(template):
+        check_template(found, settings)
+    return found
 
 
 def settings_with(settings: Settings | None, overrides: dict[str, Any]) -> Settings:

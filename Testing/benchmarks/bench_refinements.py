@@ -26,7 +26,6 @@ VARIANTS = {
         f"{FITTING}.sweep.search.relax", lambda outline, degrees, method, *rest: relax(outline, degrees, "paper", *rest)
     ),
     "with the sheet left on the CVS": patch(f"{FITTING}.sweep.search.mid_surface", lambda solid, flat, grid: flat.data),
-    "with each degree's own vertices": patch(f"{FITTING}.planar.centre_curve.Midline.pinned", lambda self: self),
     "without evening": patch(f"{FITTING}.sweep.candidates.evened", lambda solid, skeleton: skeleton),
     "plain": nullcontext(),
 }

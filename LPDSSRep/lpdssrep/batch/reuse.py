@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from ..correspondence.template import identity_of
 from ..errors import InputError
 from ..io.images.reader import DETACHED_SUFFIXES, read_image
+from ..io.inputs import companion_files
 from ..io.reading import reading
 from ..io.skeletons.saved_fit import NewerFitError, load
 from ..model.fit import Fit
@@ -24,16 +26,18 @@ from .task import Task
 DIGITS = 32
 CHUNK_BYTES = 1 << 22
 KEPT_WARNING = (
-    "This fit was corrected or reviewed, so it was kept although the settings or the software have changed since. "
+    "This fit was corrected or reviewed, so it was kept although the settings, "
+    "the template or the software have changed since. "
     "Delete its file to fit it again."
 )
 
 
 def fingerprint_of(task: Task) -> str:
-    """OBJECT-RECIPE: digests of the input's content with its label, and of the settings with the software version."""
+    """OBJECT-RECIPE: digests of the input's content with its label, and of the settings, software and template."""
     content = hashlib.sha256(json.dumps([label_values(task.label), task.segment]).encode())
     if task.path is not None:
-        _add_file(content, task.path)
+        for path in (task.path, *companion_files(task.path, task.label, task.settings.label_table)):
+            _add_file(content, path)
     elif isinstance(task.source, Surface):
         content.update(json.dumps([task.source.notes, task.source.warnings]).encode())
         _add_arrays(content, task.source.points, task.source.triangles)
@@ -41,12 +45,16 @@ def fingerprint_of(task: Task) -> str:
         _add_arrays(content, *task.source)
     else:
         raise InputError(f"A source must be a path, a Surface or a (mask, affine) pair, not {type(task.source)}.")
-    recipe = hashlib.sha256(json.dumps([asdict(task.settings), __version__], sort_keys=True).encode())
+    guidance = [identity_of(task.template), task.mirror] if task.template else []
+    recipe = hashlib.sha256(json.dumps([asdict(task.settings), __version__, *guidance], sort_keys=True).encode())
     return f"{content.hexdigest()[:DIGITS]}-{recipe.hexdigest()[:DIGITS]}"
 
 
-def reusable_fit(path: Path, fingerprint: str, detail: bool) -> Fit | None:
-    """The fit at `path` if it stands, or None if it may be replaced. One that must be neither raises InputError."""
+def reusable_fit(path: Path, fingerprint: str, detail: bool, any_recipe: bool = False) -> Fit | None:
+    """The fit at `path` if it stands, or None if it may be replaced. One that must be neither raises InputError.
+
+    With `any_recipe`, a reviewed fit of the same object is given as it is, whatever its settings.
+    """
     try:
         saved = load(path)
     except InputError as error:
@@ -59,7 +67,7 @@ def reusable_fit(path: Path, fingerprint: str, detail: bool) -> Fit | None:
     found = str(saved.source.get("fingerprint", ""))
     if not (saved.corrected or saved.review):
         return saved if found == fingerprint and (saved.stages is not None or not detail) else None
-    if found == fingerprint:
+    if found == fingerprint or (any_recipe and found[:DIGITS] == fingerprint[:DIGITS]):
         return saved
     if found[:DIGITS] == fingerprint[:DIGITS]:
         return replace(saved, warnings=tuple(dict.fromkeys([*saved.warnings, KEPT_WARNING])))

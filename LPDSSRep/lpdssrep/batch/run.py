@@ -6,8 +6,8 @@ import errno
 import queue
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -19,12 +19,12 @@ from ..io.skeletons.saved_fit import loads
 from ..model.document import SUFFIX
 from ..version import __version__
 from .cluster import cluster_runner
-from .processes import Answer, Runner, available_cores, local_runner
+from .processes import Answer, Job, Runner, available_cores, local_runner
 from .reuse import fingerprint_of, reusable_fit
 from .table import write_fits_csv
 from .task import Outcome, Task, fitted_document
 
-__all__ = ["TIME_LIMIT", "Outcome", "Task", "fit_many", "saved_path", "write_fits_csv"]
+__all__ = ["TIME_LIMIT", "Batches", "Outcome", "Task", "fit_many", "saved_path", "write_fits_csv"]
 
 # Seconds for one subject: hundreds of times what a hippocampus takes.
 TIME_LIMIT = 600.0
@@ -32,15 +32,6 @@ TIME_LIMIT = 600.0
 LONGEST_TIME_LIMIT = 7 * 24 * 3600.0
 # After these, no other subject could be saved either.
 FOLDER_ERRORS = (errno.ENOSPC, errno.EROFS, getattr(errno, "EDQUOT", errno.ENOSPC))
-
-
-@dataclass(frozen=True)
-class Running:
-    """Where a batch runs, as `fit_many` describes."""
-
-    jobs: int | None = None
-    scheduler: str | None = None
-    time_limit: float = TIME_LIMIT
 
 
 def saved_path(folder: PathLike, name: str) -> Path:
@@ -71,30 +62,56 @@ def fit_many(
     progress : called in this thread with (done, total); an exception from it stops the batch
     detail : keep the stages and every candidate's skeleton, in the files and in the outcomes
     """
-    tasks, folder = list(tasks), Path(folder)
-    _check(tasks, jobs, time_limit)
-    leftovers = _prepare(folder)
-    runner = cluster_runner(scheduler, time_limit) if scheduler else local_runner(jobs or available_cores(), time_limit)
-    outcomes: dict[int, Outcome] = {}
-    report = progress or (lambda done, total: None)
-    with ExitStack() as stack:
-        finished: Any = _as_finished(tasks, folder, stack.enter_context(runner), detail)
+    with Batches(jobs, scheduler, time_limit) as batches:
+        return batches.fit(tasks, folder, progress, detail)
+
+
+class Batches(ExitStack):
+    """Several batches on the same workers, which start with the first. The arguments are those of `fit_many`."""
+
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None, time_limit: float = TIME_LIMIT) -> None:
+        super().__init__()
+        if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
+            raise InputError(f"jobs must be a whole number from 1 up, not {jobs!r}.")
+        if not 0 < time_limit <= LONGEST_TIME_LIMIT:
+            raise InputError(
+                f"The time limit must be above 0 and at most {LONGEST_TIME_LIMIT:g} s, not {time_limit!r}."
+            )
+        self._jobs, self._scheduler, self._time_limit = jobs or available_cores(), scheduler, time_limit
+
+    def fit(
+        self,
+        tasks: Iterable[Task],
+        folder: PathLike,
+        progress: Callable[[int, int], None] | None = None,
+        detail: bool = False,
+    ) -> list[Outcome]:
+        tasks, folder = list(tasks), Path(folder)
+        check_distinct_files([task.name for task in tasks])
+        leftovers = _prepare(folder)
+        outcomes: dict[int, Outcome] = {}
+        report = progress or (lambda done, total: None)
+        finished: Any = _as_finished(tasks, folder, self._runner, detail)
         report(0, len(tasks))
-        for index, outcome in stack.enter_context(closing(finished)):
-            outcomes[index] = outcome
-            report(len(outcomes), len(tasks))
-    for leftover in leftovers:
-        with suppress(OSError):
-            leftover.unlink()
-    return [outcomes[index] for index in range(len(tasks))]
+        with closing(finished):
+            for index, outcome in finished:
+                outcomes[index] = outcome
+                report(len(outcomes), len(tasks))
+        for leftover in leftovers:
+            with suppress(OSError):
+                leftover.unlink()
+        return [outcomes[index] for index in range(len(tasks))]
 
+    def answers(self, jobs: Sequence[Job]) -> Iterator[Answer]:
+        """Of a few jobs, in their order."""
+        for future in [self._runner.submit(job) for job in jobs]:
+            yield future.result()
 
-def _check(tasks: Sequence[Task], jobs: int | None, time_limit: float) -> None:
-    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
-        raise InputError(f"jobs must be a whole number from 1 up, not {jobs!r}.")
-    if not 0 < time_limit <= LONGEST_TIME_LIMIT:
-        raise InputError(f"The time limit must be above 0 and at most {LONGEST_TIME_LIMIT:g} s, not {time_limit!r}.")
-    check_distinct_files([task.name for task in tasks])
+    @cached_property
+    def _runner(self) -> Runner:
+        if self._scheduler:
+            return self.enter_context(cluster_runner(self._scheduler, self._time_limit))
+        return self.enter_context(local_runner(self._jobs, self._time_limit))
 
 
 def _prepare(folder: Path) -> list[Path]:
@@ -129,9 +146,7 @@ def _as_finished(tasks: Sequence[Task], folder: Path, runner: Runner, detail: bo
         if fit is not None:
             yield index, Outcome(task.name, replace(fit, name=task.name), reused=True)
             continue
-        # Workers may have another working folder.
-        portable = task if task.path is None else replace(task, source=task.path.absolute())
-        future = runner.submit(partial(fitted_document, portable, fingerprint, detail, __version__))
+        future = runner.submit(partial(fitted_document, task.portable(), fingerprint, detail, __version__))
         waiting[future] = index
         future.add_done_callback(done.put)
         yield from collect(runner.capacity - 1)

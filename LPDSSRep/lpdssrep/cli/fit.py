@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 
+from ..api import template_from
 from ..batch.names import names_in_folder
 from ..batch.run import Outcome, Task, fit_many, write_fits_csv
 from . import options
@@ -19,14 +20,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_output_option(parser)
     options.add_object_options(parser)
     parser.add_argument("--detail", action="store_true", help="also save the stages and every candidate's skeleton")
+    parser.add_argument(
+        "--template", metavar="FIT", help="a saved fit that guides these, so that their places correspond"
+    )
     options.add_settings_options(parser)
     options.add_running_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     settings, paths = options.settings_from(arguments), options.expanded(arguments.inputs)
+    template = template_from(arguments.template, settings)
     tasks = [
-        Task(name, path, arguments.label, arguments.segment, settings)
+        Task(name, path, arguments.label, arguments.segment, settings, template)
         for name, path in zip(names_in_folder(paths, arguments.output), paths)
     ]
     with progress_bar("Fitting") as progress:

@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_output_option(parser)
     options.add_object_options(parser)
+    options.add_paths_option(parser)
     parser.add_argument(
         "--export",
         action=options.Once,
@@ -69,6 +70,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             if (default := getattr(defaults, name)) not in (None, ()):
                 option["help"] += f" (default: {default})"
             groups[title].add_argument(f"--{name.replace('_', '-')}", **{"choices": CHOICES.get(name), **option})
+    fitting = groups["cohort"].add_mutually_exclusive_group()
+    fitting.add_argument("--template", metavar="FIT", help="a saved fit to guide the fits (default: the cohort's mean)")
+    fitting.add_argument("--independent", action="store_true", help="fit each subject on its own, without a template")
     groups["cohort"].add_argument(
         "--own-degrees", dest="shared_degrees", action="store_false", help="let each subject keep its best degrees"
     )
@@ -82,12 +86,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     given = {f.name: value for f in fields(StudyOptions) if (value := getattr(arguments, f.name, None)) is not None}
     chosen, folder = StudyOptions(**given, settings=options.settings_from(arguments)), arguments.output
-    members = members_of_table(arguments.cohort, arguments.label, arguments.segment)
+    members = members_of_table(arguments.cohort, arguments.label, arguments.segment, arguments.paths)
     if any((folder / name).is_file() and arguments.cohort.samefile(folder / name) for name in TABLES):
         raise InputError(f"{arguments.cohort}: The result would overwrite this table. Rename it, or change the folder.")
     with _stage_bars() as progress:
         result = run_study(
-            members, folder, chosen, exports=arguments.export, progress=progress, **options.running_from(arguments)
+            members,
+            folder,
+            chosen,
+            exports=arguments.export,
+            progress=progress,
+            template=arguments.template,
+            **options.running_from(arguments),
         )
     _tell_outcome(result, folder)
     return SOME_FAILED if any(subject.status == "failed" for subject in result.subjects) else DONE

@@ -111,6 +111,13 @@ def orient(models: Sequence[Model], mirror: Sequence[bool | None], settled: Sequ
     )
 
 
+def shared_pose(models: Sequence[Model]) -> Array | None:
+    """As `Orientation.pose`, for models that are numbered alike."""
+    poses = _Matcher(models).poses()[:, :1]
+    _, pose, turns = _by_pose(poses, np.zeros((len(poses), 1)), np.zeros(len(poses), dtype=bool))
+    return pose if np.median(turns) < SHARED_POSE_DEGREES else None
+
+
 class _Matcher:
     """Centred landmarks of unit size, and how they match a right-handed mean under each numbering."""
 
@@ -202,7 +209,7 @@ def _convention(best: Array, allowed: Array, tied: Array, handed: bool) -> int:
 def _by_pose(poses: Array, costs: Array, settled: Array) -> tuple[Array, Array, Array]:
     """Each subject's way whose pose, less its cost, is nearest the usual one; that pose; and the angles to it."""
     everyone = np.arange(len(poses))
-    costs = np.where((settled & np.isfinite(costs[:, 0]))[:, None] & (WAYS > 0), np.inf, costs)
+    costs = np.where((settled & np.isfinite(costs[:, 0]))[:, None] & (WAYS[: costs.shape[1]] > 0), np.inf, costs)
     # The subject that agrees best with the rest starts the mean, which a sum of opposite poses could not.
     present = poses[everyone, costs.argmin(axis=1)]
     pose = present[np.einsum("nij,ij->n", present, present.sum(axis=0)).argmax()]

@@ -36,14 +36,7 @@ def refuse_ball(solid: Solid) -> None:
 
 def doubts(solid: Solid, boundary: Array, skeleton: Skeleton) -> list[str]:
     """Warnings about the best skeleton. It and the `boundary` points are in the solid's frame."""
-    found = []
-    if solid.tangled > MOST_TANGLED:
-        found.append(
-            f"The surface passes through itself: {solid.tangled:.1%} of the volume is inside out or enclosed twice, "
-            "so volume and skeleton may be wrong. Repair the mesh, or fit the label map that it came from."
-        )
-    if solid.hollow > MOST_HOLLOW:
-        found.append(f"The object has hollows ({solid.hollow:.0%} of its volume). The skeleton treats them as solid.")
+    found = surface_doubts(solid)
     if skeleton.spine_length < LEAST_ECCENTRICITY * skeleton.widths.max():
         found.append(
             "The object is about as wide as it is long, so the spine's direction is arbitrary. "
@@ -60,12 +53,31 @@ def doubts(solid: Solid, boundary: Array, skeleton: Skeleton) -> list[str]:
             f"The object branches: a part reaches {reach * solid.step_mm:.3g} mm from the spine, which one spine "
             "can't describe. Cut the branch off, or fit the parts one by one."
         )
-    elif (gap := _farthest_from_model(boundary, skeleton)) > FARTHEST_UNCOVERED * solid.thickness:
-        found.append(
-            f"The model leaves out a part of the object, at least {gap * solid.step_mm:.3g} mm away from it. "
-            "Look at the fit; placing the vertices by hand may help."
-        )
+    else:
+        found += uncovered_doubts(solid, boundary, skeleton, "placing the vertices by hand may help")
     return found
+
+
+def surface_doubts(solid: Solid) -> list[str]:
+    found = []
+    if solid.tangled > MOST_TANGLED:
+        found.append(
+            f"The surface passes through itself: {solid.tangled:.1%} of the volume is inside out or enclosed twice, "
+            "so volume and skeleton may be wrong. Repair the mesh, or fit the label map that it came from."
+        )
+    if solid.hollow > MOST_HOLLOW:
+        found.append(f"The object has hollows ({solid.hollow:.0%} of its volume). The skeleton treats them as solid.")
+    return found
+
+
+def uncovered_doubts(solid: Solid, boundary: Array, skeleton: Skeleton, remedy: str) -> list[str]:
+    gap = _farthest_from_model(boundary, skeleton)
+    if gap <= FARTHEST_UNCOVERED * solid.thickness:
+        return []
+    return [
+        f"The model leaves out a part of the object, at least {gap * solid.step_mm:.3g} mm away from it. "
+        f"Look at the fit; {remedy}."
+    ]
 
 
 def _farthest_from_model(boundary: Array, skeleton: Skeleton) -> float:

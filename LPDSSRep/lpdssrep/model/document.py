@@ -14,7 +14,7 @@ from ..arrays import Array
 from .record import Candidate, FitRecord
 from .stages import Stages
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIX = ".lpdssrep.json"
 SKELETON_ARRAYS = ("sheet", "ends", "up_tips", "down_tips", "frames")
 # Stages are only looked at, so single precision is enough.
@@ -35,6 +35,7 @@ def dumps(fit: FitRecord, *, detail: bool = False) -> str:
         "software_version": fit.software_version,
         "name": fit.name,
         "source": dict(fit.source),
+        "template": fit.template,
         "coordinate_system": "RAS",
         "degrees": fit.degrees,
         "slicing": fit.slicing,

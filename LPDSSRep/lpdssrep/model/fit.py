@@ -29,7 +29,8 @@ class Fit(FitRecord):
     warnings : doubts that the user should look at
     review : "", "accepted" or "rejected"
     corrected : the user changed the numbering or the candidate, or placed the vertices
-    stages : None in fits saved without detail
+    stages : None in guided fits, and in those saved without detail
+    template : the identity of the template that guided it; "" if it was fitted on its own
     """
 
     @property

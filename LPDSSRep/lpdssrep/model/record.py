@@ -63,3 +63,4 @@ class FitRecord:
     corrected: bool = False
     stages: Stages | None = None
     software_version: str = __version__
+    template: str = ""

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..batch.run import saved_path
+from ..correspondence.template import identity_of
 from ..errors import InputError
 from ..files import PathLike, replacing
 from ..io.reading import damaged, reading
@@ -29,14 +30,14 @@ from ..stats.means import ShapeSpace
 from ..stats.partial import PartialTest
 from ..stats.sample import Sample
 from ..study.options import StudyOptions
-from ..study.places import FITS
+from ..study.places import FITS, TEMPLATE
 from ..study.quality import SubjectRecord
 from ..study.result import StudyData
 from ..version import __version__
 from .words.answer import answer
 from .words.methods import methods_paragraph
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ARCHIVE = "study.npz"
 SAMPLE_ARRAYS = ("frames", "directions", "lengths", "sizes")
 # The largest cohort takes about 2 GB.
@@ -63,6 +64,7 @@ def summary_of(result: StudyData) -> dict[str, Any]:
         "options": asdict(result.options),
         "fitted_with": dict(result.fitted_with),
         "corrected": result.corrected,
+        "template": result.template and identity_of(result.template),
         "adjusted_for": result.adjusted_for,
         "grid": result.grid,
         "degrees": result.degrees,
@@ -133,6 +135,7 @@ def _result(document: dict[str, Any], arrays: dict[str, Array], root: Path) -> S
         sample=sample,
         space=ShapeSpace(**{name[len("space_") :]: a for name, a in arrays.items() if name.startswith("space_")}),
         fits=_SavedFits(root / FITS, [subject.id for subject in subjects if subject.degrees]),
+        template=load(root / TEMPLATE) if document.get("template") and (root / TEMPLATE).is_file() else None,
         **{key: _frozen(document[key]) for key in (*plain, *made)},
     )
 

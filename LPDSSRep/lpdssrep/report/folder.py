@@ -12,6 +12,7 @@ from pathlib import Path
 from ..batch.run import saved_path
 from ..cohort.members import Member
 from ..correspondence.degrees import is_reviewed
+from ..correspondence.template import identity_of
 from ..errors import InputError, LPDSSRepError
 from ..files import PARTIAL_PREFIX, PathLike, write_text
 from ..io.exports.kinds import COHORT_KINDS, export_cohort
@@ -20,7 +21,7 @@ from ..io.skeletons.saved_fit import load
 from ..model.fit import Fit
 from ..model.kinds import SWEPT, Grid, model_boundary
 from ..stats.comparison import Progress
-from ..study.places import FITS
+from ..study.places import CORRECTED, FITS, TEMPLATE
 from ..study.result import StudyData
 from .archive import ARCHIVE, summary_of, write_archive
 from .tables import write_classification, write_partial, write_subjects
@@ -66,6 +67,9 @@ def write_folder(
         if _key(path) not in kept and not _holds_reviewed_fit(path):
             _remove(path)
     written = []
+    if result.template:
+        _set_aside_reviewed(root, result.template)
+        written.append(result.template.save(root / TEMPLATE, detail=True))
     for name, fit in fits.items():
         written.append(fit.save(saved_path(root / FITS, name)))
         if progress:
@@ -107,7 +111,7 @@ def _write_exports(result: StudyData, fits: Mapping[str, Fit], kinds: Sequence[s
 
 def _earlier_files(root: Path) -> Iterator[Path]:
     """The summary first. Of the files that it lists, only those in this folder's own subfolders are believed."""
-    yield from (root / name for name in (SUMMARY, ARCHIVE, REPORT, *TABLES, *MESHES))
+    yield from (root / name for name in (SUMMARY, ARCHIVE, REPORT, TEMPLATE, *TABLES, *MESHES))
     for folder in (root, root / FITS):
         yield from folder.glob(f"{PARTIAL_PREFIX}*")
     with suppress(OSError, ValueError, KeyError, TypeError):
@@ -118,10 +122,18 @@ def _earlier_files(root: Path) -> Iterator[Path]:
 
 
 def _holds_reviewed_fit(path: Path) -> bool:
-    if path.parent.name == FITS and not path.name.startswith(PARTIAL_PREFIX):
+    if (path.parent.name == FITS or path.name == TEMPLATE) and not path.name.startswith(PARTIAL_PREFIX):
         with suppress(InputError):
             return is_reviewed(load(path))
     return False
+
+
+def _set_aside_reviewed(root: Path, template: Fit) -> None:
+    """A corrected template that another takes the place of is the user's work, and must not be lost."""
+    if _holds_reviewed_fit(root / TEMPLATE) and (own := identity_of(earlier := load(root / TEMPLATE))) != identity_of(
+        template
+    ):
+        earlier.save(saved_path(root / CORRECTED, f"template-{own}"), detail=True)
 
 
 def _remove(path: Path) -> None:

@@ -45,12 +45,17 @@ class Catalogue:
     directions: Array
 
 
-def catalogue_of(sample: Sample, *, evenly_spaced: bool) -> Catalogue:
-    """With `evenly_spaced` frames, the connections along a vein or the spine are one fact: the curve's length."""
+def catalogue_of(sample: Sample, *, evenly_spaced: bool, spaced_by_template: bool = False) -> Catalogue:
+    """With `evenly_spaced` frames, the connections along a vein or the spine are one fact: the curve's length.
+
+    Where sections are `spaced_by_template`, each step of the spine is a fact too.
+    """
     tree = sample.tree
     connections, frames = len(tree.children), np.arange(tree.frame_count)
     up, down = connections + frames, connections + tree.frame_count + frames
     curves = _curves(tree) if evenly_spaced else [np.array([index]) for index in range(connections)]
+    if evenly_spaced and spaced_by_template:
+        curves += list(curves[-1][:, None])
 
     summed = np.zeros((sample.lengths.shape[1], 2 * len(frames) + len(curves)))
     for column, vectors in enumerate([*up, *down, *curves]):

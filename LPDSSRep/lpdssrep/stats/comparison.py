@@ -46,10 +46,11 @@ def compare_sample(
     *,
     evenly_spaced: bool,
     progress: Progress,
+    spaced_by_template: bool = False,
 ) -> Comparison:
     if options.analysis == "shape":
         sample = sample.without_size()
-    catalogue = catalogue_of(sample, evenly_spaced=evenly_spaced)
+    catalogue = catalogue_of(sample, evenly_spaced=evenly_spaced, spaced_by_template=spaced_by_template)
     tangents = coordinates = chart_of(sample, catalogue, "tangent").coordinates(sample)
     if options.euclideanization != "tangent":
         coordinates = chart_of(sample, catalogue, options.euclideanization).coordinates(sample)

@@ -12,6 +12,7 @@ from ..cohort.members import Member
 from ..errors import InputError
 from ..files import PathLike
 from ..io.names import numbered, subject_names
+from ..model.fit import Fit
 from ..model.settings import Settings
 from ..stats.comparison import Progress
 from ..study.options import StudyOptions
@@ -30,6 +31,7 @@ def compare(
     segment: str | None = None,
     folder: PathLike | None = None,
     progress: Progress | None = None,
+    template: Fit | PathLike | None = None,
     **options: Any,
 ) -> StudyResult:
     """Compare two groups of shapes.
@@ -42,6 +44,7 @@ def compare(
     sides : "left" or "right" for each subject
     label, segment : the object in each source that is a label map
     folder : where to write the result and its report
+    template : a fit, or the path of a saved one, that guides the fits in place of the cohort's own template
     **options : other fields of `StudyOptions`, such as mirror="auto", or of `Settings`, such as degrees=(4, 4)
 
     Examples
@@ -67,7 +70,9 @@ def compare(
         )
         for i, name in enumerate(_names(sources))
     ]
-    return run_study(members, folder, StudyOptions(covariates=tuple(columns), **options), progress=progress)
+    return run_study(
+        members, folder, StudyOptions(covariates=tuple(columns), **options), progress=progress, template=template
+    )
 
 
 def _column(name: str, values: Any, count: int | None = None) -> list[Any]:

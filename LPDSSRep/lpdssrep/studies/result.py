@@ -38,6 +38,7 @@ class StudyResult(StudyData):
     versions : of the software that computed this
     grid, sample, space : the kind of skeleton; the subjects' features; their means and principal modes
     fits : by id, numbered alike, each in its subject's own coordinates
+    template : the fit that guided them; None for independent fits, and for saved fits whose template is not at hand
     """
 
     @property

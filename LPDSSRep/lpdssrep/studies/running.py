@@ -6,9 +6,11 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..batch.run import TIME_LIMIT, Running
+from ..api import template_from
+from ..batch.run import TIME_LIMIT, Batches
 from ..cohort.members import Member
 from ..files import PathLike
+from ..model.fit import Fit
 from ..report.folder import check_exports, prepare_folder, write_folder
 from ..stats.comparison import Progress
 from ..study.options import StudyOptions
@@ -26,6 +28,7 @@ def run_study(
     jobs: int | None = None,
     scheduler: str | None = None,
     time_limit: float = TIME_LIMIT,
+    template: Fit | PathLike | None = None,
 ) -> StudyResult:
     """Compare two groups of subjects, fitting those that have no fit yet.
 
@@ -37,14 +40,17 @@ def run_study(
     jobs : worker processes for the fits; None takes every core
     scheduler : address of a Dask scheduler, to fit there instead
     time_limit : seconds for one subject's fit
+    template : a fit, or the path of a saved one, that guides the fits in place of the cohort's own template
     """
     members, report = list(members), progress or (lambda stage, done, total: None)
-    with tempfile.TemporaryDirectory() as scratch:
+    options = options or StudyOptions()
+    guiding = template_from(template, options.settings)
+    with tempfile.TemporaryDirectory() as scratch, Batches(jobs, scheduler, time_limit) as batches:
         root = Path(scratch if folder is None else folder)
-        plan = plan_study(members, root, options or StudyOptions(), report)
+        plan = plan_study(members, root, options, guiding, report)
         check_exports(exports, plan.grid)
         prepare_folder(root, members)
-        data = conduct(plan, root, Running(jobs, scheduler, time_limit), report)
+        data = conduct(plan, root, batches, report)
     if folder is not None:
         data = write_folder(data, folder, [member.path for member in members if member.path], exports, report)
     return result_of(data)

@@ -19,6 +19,7 @@ from ..model.kinds import SWEPT, Grid, Model, grid_of, grid_words
 from ..model.settings import Settings
 from ..model.srep import SRep
 from ..words import listing
+from .places import CORRECTED, FITS
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,11 @@ class Entry:
         assert measured is not None
         return measured.volume
 
+    @property
+    def was_given_fitted(self) -> bool:
+        source, path = self.member.source, self.member.path
+        return isinstance(source, (Fit, SRep)) or bool(path and path.name.lower().endswith((".json", *SREP_SUFFIXES)))
+
     def task(self, settings: Settings) -> Task:
         member = self.member
         assert not isinstance(member.source, (Fit, SRep))
@@ -76,7 +82,7 @@ def entry_of(member: Member, groups: tuple[str, str]) -> Entry:
     return entry
 
 
-def loaded(entry: Entry, fits_folder: Path) -> Entry:
+def loaded(entry: Entry, root: Path, independent: bool) -> Entry:
     """The entry with its skeleton, if that exists already."""
     if entry.left_out:
         return entry
@@ -92,13 +98,15 @@ def loaded(entry: Entry, fits_folder: Path) -> Entry:
         return replace(entry, srep=source)
     entry = replace(entry, fit=source if isinstance(source, Fit) else None)
     if not isinstance(entry.member.source, Fit):
-        entry = _with_earlier_review(entry, saved_path(fits_folder, entry.member.id))
+        entry = _with_earlier_review(entry, saved_path(root / FITS, entry.member.id), any_recipe=not independent)
     if entry.fit and entry.fit.review == "rejected":
         return entry.dropped("rejected", "Its fit was rejected on review.")
+    if independent and not entry.was_given_fitted and (entry.fit is None or entry.fit.template):
+        return _with_earlier_review(replace(entry, fit=None), saved_path(root / CORRECTED, entry.member.id))
     return entry
 
 
-def _with_earlier_review(entry: Entry, path: Path) -> Entry:
+def _with_earlier_review(entry: Entry, path: Path, any_recipe: bool = False) -> Entry:
     """A fit of an earlier result that the user has since corrected or reviewed must be honoured, not overwritten."""
     try:
         saved = load(path)
@@ -109,7 +117,8 @@ def _with_earlier_review(entry: Entry, path: Path) -> Entry:
     if not is_reviewed(saved) or (entry.fit and is_reviewed(entry.fit)):
         return entry
     if entry.fit is None:
-        return replace(entry, fit=reusable_fit(path, fingerprint_of(entry.task(saved.settings)), detail=False))
+        fingerprint = fingerprint_of(entry.task(saved.settings))
+        return replace(entry, fit=reusable_fit(path, fingerprint, detail=False, any_recipe=any_recipe))
     if entry.fit.volume != saved.volume:
         raise InputError(f"{path}: This fit was reviewed, but is of another object than {entry.member.path}. Move it.")
     return replace(entry, fit=saved)
@@ -130,3 +139,13 @@ def common_grid(entries: Sequence[Entry], settings: Settings) -> Grid:
         grids = "; ".join(f"{grid_words(grid)} for {listing(names)}" for grid, names in holders.items())
         raise InputError(f"The subjects have different grids: {grids}. Fit them all with the same grid.")
     return next(iter(holders))
+
+
+def judged(entry: Entry) -> Entry:
+    if entry.fit is None:
+        return entry
+    verdict, review = entry.fit.verdict, entry.fit.review
+    entry = replace(entry, reasons=(*verdict.reasons, *entry.reasons))
+    if verdict.level == "failed" and not review:
+        return entry.dropped("failed", "The model does not describe the object. Accept the fit to use it all the same.")
+    return entry

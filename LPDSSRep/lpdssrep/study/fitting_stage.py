@@ -1,4 +1,4 @@
-"""Fitting a cohort: a sweep for each subject, then a refit at the cohort's degrees. Both resume."""
+"""Independent fits: a sweep for each subject, then a refit at the cohort's degrees. Both resume."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from dataclasses import replace
 from ..batch.run import Outcome, Task
 from ..correspondence.degrees import Choice, choice_of, is_reviewed, nearest_choice, open_choices, shared_choice
 from ..model.settings import Settings
-from .entries import Entry
+from .entries import Entry, judged
 from .options import StudyOptions
+from .places import REFIT, SWEEP
 
-SWEEP, REFIT = "sweep", "refit"
 # Fits tasks in the folder of that name.
 Fitter = Callable[[list[Task], str], list[Outcome]]
 
@@ -35,7 +35,7 @@ def fitted(entries: Sequence[Entry], options: StudyOptions, fitter: Fitter) -> t
 
     fits = {i: entry.fit for i, entry in enumerate(result) if entry.fit and not entry.left_out}
     if not fits or not (options.shared_degrees or settings.degrees):
-        return [_judged(entry) for entry in result], None
+        return [judged(entry) for entry in result], None
     cohort = {i: open_choices(fit, settings.score, can_refit=i in swept) for i, fit in fits.items()}
     shared = shared_choice(list(cohort.values()))
     shared = (settings.degrees or shared[0], shared[1])
@@ -51,7 +51,7 @@ def fitted(entries: Sequence[Entry], options: StudyOptions, fitter: Fitter) -> t
             result[i] = replace(result[i], fit=replace(outcome.fit, candidates=fits[i].candidates))
         else:
             result[i] = result[i].remarked(f"Fitting it again failed: {outcome.error}")
-    return [_judged(_with_exception(entry, shared, i in unfitted)) for i, entry in enumerate(result)], shared
+    return [judged(_with_exception(entry, shared, i in unfitted)) for i, entry in enumerate(result)], shared
 
 
 def _with_exception(entry: Entry, shared: Choice, fitted_here: bool) -> Entry:
@@ -66,13 +66,3 @@ def _with_exception(entry: Entry, shared: Choice, fitted_here: bool) -> Entry:
         why = "it was saved so"
     own = f"degrees {fit.degrees}" + (f" and {fit.slicing} sections" if fit.slicing != shared[1] else "")
     return entry.remarked(f"It has {own}, not the cohort's {shared[0]}, because {why}.")
-
-
-def _judged(entry: Entry) -> Entry:
-    if entry.fit is None:
-        return entry
-    verdict, review = entry.fit.verdict, entry.fit.review
-    entry = replace(entry, reasons=(*verdict.reasons, *entry.reasons))
-    if verdict.level == "failed" and not review:
-        return entry.dropped("failed", "The model does not describe the object. Accept the fit to use it all the same.")
-    return entry

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Array
-from ..correspondence.orientation import Orientation, flips_of, orient, way_of
+from ..correspondence.guided import OTHER_HAND
+from ..correspondence.orientation import Orientation, flips_of, orient, shared_pose, way_of
 from ..words import counted, listing
 from .entries import Entry
 from .quality import MANY
@@ -33,16 +35,9 @@ def numbered_alike(entries: Sequence[Entry], mirror: str) -> Numbering:
     settled = [bool(entry.fit and entry.fit.corrected) for entry in entries]
     found = orient([entry.model for entry in entries], _mirror_flags(entries, mirror), settled)
     result = [_renumbered(entry, found, i) for i, entry in enumerate(entries)]
-    notes, warnings = [], []
-    if mirrored := sum(entry.model.mirrored for entry in result):
-        notes.append(f"{counted(mirrored, 'subject')} of {len(result)} entered the statistics as mirror images.")
+    notes, warnings = list(_mirror_notes([entry.model.mirrored for entry in result])), []
     if others := [e.member.id for e, other in zip(entries, found.other_hand) if other and not e.member.flips]:
-        has_sides = any(entry.member.side for entry in entries)
-        warnings.append(
-            f"Left and right look mixed: {counted(len(others), 'subject')} would match the rest better as a mirror "
-            f"image ({listing(others)}), and this spoils every test. "
-            + ("Check their sides." if has_sides else "Give the cohort a side column, or use --mirror auto.")
-        )
+        warnings.append(_mixed_sides(others, entries))
     if found.pose is None and found.doubtful.mean() > MANY:
         warnings.append(
             f"The numbering of {found.doubtful.sum()} of {len(result)} subjects is a close call, with no shared pose "
@@ -66,6 +61,36 @@ def numbered_alike(entries: Sequence[Entry], mirror: str) -> Numbering:
     return Numbering(result, () if found.pose is None else _directions(found.pose), tuple(notes), tuple(warnings))
 
 
+def numbered_by_template(entries: Sequence[Entry]) -> Numbering:
+    """Fits from one template are numbered alike already."""
+    result = [_flipped(entry, 0) for entry in entries]
+    mirrored = [entry.model.mirrored for entry in result]
+    warnings = []
+    if others := [entry.member.id for entry in entries if entry.fit and OTHER_HAND in entry.fit.warnings]:
+        warnings.append(_mixed_sides(others, entries))
+    hands = Counter((e.member.side == "left") ^ e.model.mirrored for e in entries if e.member.side)
+    if len(hands) > 1:
+        rarer = hands.most_common()[1][0]
+        odd = [e.member.id for e in entries if e.member.side and (e.member.side == "left") ^ e.model.mirrored == rarer]
+        warnings.append(f"The side of {listing(odd)} contradicts how the template lies on it. Check their sides.")
+    pose = shared_pose([entry.model for entry in result])
+    return Numbering(result, () if pose is None else _directions(pose), _mirror_notes(mirrored), tuple(warnings))
+
+
+def _mirror_notes(mirrored: Sequence[bool]) -> tuple[str, ...]:
+    note = f"{counted(sum(mirrored), 'subject')} of {len(mirrored)} entered the statistics as mirror images."
+    return (note,) * any(mirrored)
+
+
+def _mixed_sides(others: Sequence[str], entries: Sequence[Entry]) -> str:
+    has_sides = any(entry.member.side for entry in entries)
+    return (
+        f"Left and right look mixed: {counted(len(others), 'subject')} would match the rest better as a mirror "
+        f"image ({listing(others)}), and this spoils every test. "
+        + ("Check their sides." if has_sides else "Give the cohort a side column, or use --mirror auto.")
+    )
+
+
 def _mirror_flags(entries: Sequence[Entry], mirror: str) -> list[bool | None]:
     """Left is mirrored onto right, unless all are on one side or saved fits have it the other way round."""
     sided = [entry for entry in entries if entry.member.side]
@@ -82,16 +107,25 @@ def _mirror_flags(entries: Sequence[Entry], mirror: str) -> list[bool | None]:
     ]
 
 
-def _renumbered(entry: Entry, found: Orientation, index: int) -> Entry:
-    flips = flips_of(int(found.ways[index]) ^ way_of(entry.member.flips))
-    entry = replace(
-        entry,
-        fit=entry.fit and entry.fit.renumbered(**flips),
-        srep=entry.srep and entry.srep.renumbered(**flips),
-        flips=tuple(name for name, used in flips.items() if used),
-    )
+def _flipped(entry: Entry, way: int) -> Entry:
+    """Numbered in that way, and then as the user asked."""
+    flips = flips_of(way ^ way_of(entry.member.flips))
+    if any(flips.values()):
+        entry = replace(
+            entry,
+            fit=entry.fit and entry.fit.renumbered(**flips),
+            srep=entry.srep and entry.srep.renumbered(**flips),
+            flips=tuple(name for name, used in flips.items() if used),
+        )
     if entry.member.flips:
         return entry.remarked(f"Its numbering was changed by hand: {listing(entry.member.flips)}.")
+    return entry
+
+
+def _renumbered(entry: Entry, found: Orientation, index: int) -> Entry:
+    entry = _flipped(entry, int(found.ways[index]))
+    if entry.member.flips:
+        return entry
     if found.other_hand[index]:
         return entry.remarked("Its mirror image would match the cohort better.")
     if found.doubtful[index]:

@@ -24,6 +24,7 @@ class StudyOptions(StatisticsOptions):
     covariates : names of the covariates to adjust for
     categorical : names of covariates whose numbers are codes, such as sites 1, 2 and 3; they are adjusted for too
     mirror : "side" follows the subjects' sides and saved fits' mirror flags; "auto" tells left from right by shape
+    independent : fit each subject on its own, without a template; the plain method and own degrees imply it
     shared_degrees : one degree pair for the whole cohort, instead of each subject's best
     settings : of the fits
     analysis : "shape" removes LP-size and tests it on its own; "size-and-shape" keeps it
@@ -41,6 +42,7 @@ class StudyOptions(StatisticsOptions):
     mirror: str = "side"
     shared_degrees: bool = True
     settings: Settings = field(default_factory=Settings)
+    independent: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -60,6 +62,11 @@ class StudyOptions(StatisticsOptions):
             raise InputError(f"settings must be an lpdssrep.Settings, not {self.settings!r}.")
         if self.settings.vertices is not None:
             raise InputError("Vertices belong to one object, not to a cohort. Fit it on its own, and list its fit.")
+        object.__setattr__(self, "independent", bool(self.independent))
+
+    @property
+    def guided(self) -> bool:
+        return self.shared_degrees and self.settings.method != "paper" and not self.independent
 
 
 def _names(option: str, value: Any) -> tuple[str, ...]:

@@ -60,6 +60,7 @@ class StudyData:
     sample: Sample
     space: ShapeSpace
     fits: Mapping[str, Fit]
+    template: Fit | None = None
 
     @cached_property
     def included(self) -> tuple[SubjectRecord, ...]:

@@ -2,38 +2,38 @@
 
 from __future__ import annotations
 
-import platform
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from importlib import metadata
 from pathlib import Path
 
 import numpy as np
 
-from ..batch.run import Outcome, Running, Task, fit_many
+from ..api import template_from
+from ..batch.run import Batches, Outcome, Task
 from ..cohort.covariates import Adjustment, adjustment_for
 from ..cohort.members import Member
-from ..correspondence.degrees import Choice
+from ..correspondence.degrees import Choice, choice_of
 from ..errors import FitError, InputError
+from ..io.versions import recorded_versions
+from ..model.fit import Fit
 from ..model.kinds import SWEPT, Grid, grid_of, model_features
 from ..stats.classification import MOST_CLASSIFIED
 from ..stats.comparison import Comparison, Progress, compare_sample
 from ..stats.sample import Sample
-from ..version import __version__
 from ..words import counted
 from .checks import check_counts, check_files, check_members, check_sides, compared_groups
 from .entries import Entry, common_grid, entry_of, loaded
-from .fitting_stage import SWEEP, fitted
-from .numbering_stage import numbered_alike
+from .fitting_stage import fitted
+from .guided_stage import Guidance, can_be_guided, guided, mixture_warnings
+from .numbering_stage import numbered_alike, numbered_by_template
 from .options import StudyOptions
-from .places import FITS, WORK
+from .places import SWEEP, WORK
 from .provenance import fitted_with, provenance_warnings, unused_settings
 from .quality import assumption_warnings, cohort_warnings, subject_records
 from .result import StudyData
+from .template_stage import corrected_template, template_of_saved_fits
 
 MOST_FAILURES_SHOWN = 5
-RECORDED_PACKAGES = ("numpy", "scipy", "vtk", "scikit-learn")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +44,15 @@ class Plan:
     groups: tuple[str, str]
     grid: Grid
     options: StudyOptions
+    template: Fit | None
 
 
-def plan_study(members: Sequence[Member], root: Path, options: StudyOptions, progress: Progress) -> Plan:
+def plan_study(
+    members: Sequence[Member], root: Path, options: StudyOptions, template: Fit | None, progress: Progress
+) -> Plan:
     """Refuse what can't be done, before any long work. Nothing is written."""
+    if template and (options.independent or not options.shared_degrees):
+        raise InputError("A template can't guide independent fits, or fits with their own degrees. Choose one.")
     check_members(members)
     groups = compared_groups(members, options)
     entries = [entry_of(member, groups) for member in members]
@@ -57,23 +62,55 @@ def plan_study(members: Sequence[Member], root: Path, options: StudyOptions, pro
     check_sides(wanted, options)
     adjustment_for(wanted, groups, options.covariates, options.categorical)
     for index, entry in enumerate(entries):
-        entries[index] = loaded(entry, root / FITS)
+        entries[index] = loaded(entry, root, independent=not (template or options.guided))
         progress("Reading", index + 1, len(entries))
-    return Plan(entries, groups, common_grid(_usable(entries, groups, options)[0], options.settings), options)
+    used = _usable(entries, groups, options)[0]
+    if options.guided and template is None:
+        template = template_from(corrected_template(root) or template_of_saved_fits(used, root), options.settings)
+    return Plan(entries, groups, _planned_grid(used, template, options), options, template)
 
 
-def conduct(plan: Plan, root: Path, running: Running, progress: Progress) -> StudyData:
+def _planned_grid(used: Sequence[Entry], template: Fit | None, options: StudyOptions) -> Grid:
+    if template and any(entry.srep for entry in used):
+        raise InputError("A template can't guide SlicerSALT's s-reps. List the segmentations, or give no template.")
+    if template:
+        return grid_of(template.skeleton)
+    if options.guided and can_be_guided(used, None):
+        return SWEPT, options.settings.sections, options.settings.vein_frames
+    return common_grid(used, options.settings)
+
+
+def conduct(plan: Plan, root: Path, batches: Batches, progress: Progress) -> StudyData:
     """Fit and test. The fits are kept under `root`, so that a second run resumes."""
 
     def fitter(tasks: list[Task], stage: str) -> list[Outcome]:
         title = "Fitting" if stage == SWEEP else "Fitting at the cohort's degrees"
-        return fit_many(tasks, root / WORK / stage, progress=lambda *at: progress(title, *at), **vars(running))
+        return batches.fit(tasks, root / WORK / stage, lambda *at: progress(title, *at))
 
     options = plan.options
-    unused = tuple(unused_settings([e.fit for e in plan.entries if e.fit and not e.left_out], options.settings))
-    entries, shared = fitted(plan.entries, options, fitter)
-    result = _analysed(entries, plan.groups, shared, options, progress)
-    return replace(result, warnings=(*result.warnings, *unused))
+    if (plan.template or options.guided) and can_be_guided(plan.entries, plan.template):
+        fitting = guided(plan.entries, plan.template, options, root, batches, progress)
+        shared = choice_of(fitting.template) if fitting.template else None
+    else:
+        entries, shared = fitted(plan.entries, options, fitter)
+        fitting = Guidance(entries, None)
+    kept = [
+        old.fit
+        for old, new in zip(plan.entries, fitting.entries)
+        if old.fit and not old.left_out and new.fit and new.fit.template == old.fit.template
+    ]
+    result = _analysed(fitting.entries, plan.groups, shared, options, progress)
+    return replace(
+        result,
+        template=fitting.template,
+        notes=(*fitting.notes, *result.notes),
+        warnings=(
+            *mixture_warnings(fitting.entries),
+            *fitting.warnings,
+            *result.warnings,
+            *unused_settings(kept, options.settings),
+        ),
+    )
 
 
 def _usable(entries: Sequence[Entry], groups: tuple[str, str], options: StudyOptions) -> tuple[list[Entry], Adjustment]:
@@ -96,14 +133,25 @@ def _analysed(
 ) -> StudyData:
     used, adjustment = _usable(entries, groups, options)
     progress("Numbering", 0, 1)
-    numbering = numbered_alike(used, options.mirror)
+    common_grid(used, options.settings)
+    templates = {entry.fit.template if entry.fit else "" for entry in used}
+    by_template = len(templates) == 1 and "" not in templates
+    numbering = numbered_by_template(used) if by_template else numbered_alike(used, options.mirror)
     progress("Numbering", 1, 1)
     used, renumbered = numbering.entries, iter(numbering.entries)
     entries = [entry if entry.left_out else next(renumbered) for entry in entries]
     grid, design = grid_of(used[0].model), adjustment.design
     sample = Sample.of([model_features(entry.model) for entry in used])
     volumes, fits = np.array([entry.volume for entry in used]), [entry.fit for entry in used if entry.fit]
-    comparison = compare_sample(sample, volumes, design, options, evenly_spaced=grid[0] == SWEPT, progress=progress)
+    comparison = compare_sample(
+        sample,
+        volumes,
+        design,
+        options,
+        evenly_spaced=grid[0] == SWEPT,
+        spaced_by_template=any(templates),
+        progress=progress,
+    )
     return StudyData(
         options=options,
         groups=groups,
@@ -125,7 +173,7 @@ def _analysed(
         corrected=sum(bool(entry.member.flips or (entry.fit and entry.fit.corrected)) for entry in used),
         adjusted_for=adjustment.terms,
         directions=numbering.directions,
-        versions=_versions(),
+        versions=recorded_versions(),
         grid=grid,
         sample=sample,
         space=comparison.space,
@@ -144,11 +192,3 @@ def _notes(entries: list[Entry], grid: Grid, comparison: Comparison, options: St
         yield "Classification was left out, because " + (
             f"it takes at most {MOST_CLASSIFIED:,} subjects." if too_many else "scikit-learn is not installed."
         )
-
-
-def _versions() -> dict[str, str]:
-    versions = {"lpdssrep": __version__, "python": platform.python_version()}
-    for package in RECORDED_PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return versions

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from ...arrays import Array
 from ...errors import FitError
 from ...model.record import Candidate
-from ...model.settings import HIGHEST_DEGREE, Settings
+from ...model.settings import Settings
 from ..geometry.loops import arc_lengths, interpolated
 from ..geometry.solid import Solid
 from ..planar.centre_curve import CURVE_POINTS, extended, to_outline
@@ -21,7 +21,6 @@ from ..sheet.flat_sheet import FlatGrid
 from ..sheet.flattening import Flattening
 from ..sheet.mid_surface import mid_surface
 from ..sheet.polynomial import irregularity
-from ..sheet.protrusions import HIGHEST_STIFF_DEGREE, discounting_protrusions
 from .candidates import STOPS_SHORT, Layout, build
 from .coverage import Coverage
 
@@ -38,35 +37,27 @@ def sweep(solid: Solid, flattening: Flattening, settings: Settings, anchors: Arr
     coverage, grid = Coverage(solid), FlatGrid(flattening.data.sites)
     refined = settings.method == "refined"
     data = mid_surface(solid, flattening, grid) if refined else flattening.data
-    any_stiff = min(settings.sheet_degrees) <= HIGHEST_STIFF_DEGREE
-    stiff_data = discounting_protrusions(solid, data) if refined and any_stiff else data
     flat_anchors = None if anchors is None else flattening.sites_of(anchors)
     if anchors is not None and flat_anchors is not None:
-        data, stiff_data = (each.through(flat_anchors, anchors) for each in (data, stiff_data))
+        data = data.through(flat_anchors, anchors)
     slicings = ("normal", "chordal") if settings.slicing == "both" else (settings.slicing,)
 
-    def layouts_on(degree: int) -> list[Layout]:
-        blanks = [Candidate((degree, spine), slicing) for slicing in slicings for spine in settings.spine_degrees]
-        try:
-            outline = grid.outline(solid, data.sheet(degree))
-            relaxed = relax(outline, settings.spine_degrees, settings.method, settings.delta, flat_anchors)
-        except FitError as error:
-            return [Layout(replace(blank, problem=str(error))) for blank in blanks]
-        return [_layout(blank, relaxed) for blank in blanks]
-
-    # The refined method lays all sheets' spines over one outline, so that the degrees don't move the vertices.
-    shared = layouts_on(HIGHEST_DEGREE) if refined else []
     for degree in settings.sheet_degrees:
-        sheet = (stiff_data if degree <= HIGHEST_STIFF_DEGREE else data).sheet(degree)
+        sheet = data.sheet(degree)
         curved = irregularity(sheet, data.sites, solid.step_mm)
-        layouts = [
-            replace(
-                each,
-                candidate=replace(each.candidate, degrees=(degree, each.candidate.degrees[1]), irregularity=curved),
-            )
-            for each in shared or layouts_on(degree)
+        blanks = [
+            Candidate((degree, spine), slicing, irregularity=curved)
+            for slicing in slicings
+            for spine in settings.spine_degrees
         ]
-        yield build(solid, coverage, sheet, layouts, settings)
+        try:
+            relaxed = relax(
+                grid.outline(solid, sheet), settings.spine_degrees, settings.method, settings.delta, flat_anchors
+            )
+        except FitError as error:
+            yield [replace(blank, problem=str(error)) for blank in blanks]
+        else:
+            yield build(solid, coverage, sheet, [_layout(blank, relaxed) for blank in blanks], settings)
 
 
 def best_of(candidates: Iterable[Candidate], score: str) -> Candidate | None:

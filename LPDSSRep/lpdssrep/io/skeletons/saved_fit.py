@@ -106,6 +106,7 @@ def _fit(document: Fields) -> Fit:
         corrected=document.flag("corrected"),
         stages=_stages(document.child("stages")) if document.has("stages") else None,
         software_version=document.text("software_version"),
+        template=document.text("template") if version > 1 else "",
     )
 
 

@@ -1,0 +1,177 @@
+"""Guided fits: every subject from one template, whether it was fitted, corrected or accepted before or not."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..batch.run import Batches, saved_path
+from ..batch.task import Outcome, Task
+from ..correspondence.guided import POSE_AMBIGUOUS, POSE_BY_SCANNER
+from ..correspondence.template import identity_of
+from ..model.fit import Fit
+from ..model.settings import Settings
+from ..stats.comparison import Progress
+from ..surface.surface import Surface
+from ..words import counted, listing
+from .entries import Entry, judged
+from .options import StudyOptions
+from .places import CORRECTED, GUIDED, WORK
+from .quality import MANY
+from .template_stage import own_template
+
+READING_SETTINGS = ("smoothing", "coordinate_system", "label_table")
+# A file that gives this nearly the volume of a saved fit is still the object that was fitted.
+SAME_VOLUME = 1e-4
+
+log = logging.getLogger("lpdssrep")
+
+
+@dataclass(frozen=True, eq=False)
+class Guidance:
+    entries: list[Entry]
+    template: Fit | None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def can_be_guided(entries: Sequence[Entry], template: Fit | None) -> bool:
+    """Fits that were all made on their own, or without the objects at hand, are taken as they are."""
+    used = [entry for entry in entries if not entry.left_out]
+    if any(entry.srep for entry in used):
+        return False
+    if template is not None:
+        return True
+    given = {entry.fit.template for entry in used if entry.fit and entry.was_given_fitted}
+    alike = len(given) == 1 and all(entry.was_given_fitted for entry in used)
+    return not alike and all(_task(entry, Settings()) for entry in used)
+
+
+def guided(
+    entries: Sequence[Entry],
+    template: Fit | None,
+    options: StudyOptions,
+    root: Path,
+    batches: Batches,
+    progress: Progress,
+) -> Guidance:
+    used = {i: entry for i, entry in enumerate(entries) if not entry.left_out}
+    sides = {entry.member.side for entry in used.values()} - {""}
+    side = str(template.source.get("side") or "") if template else "right" if len(sides) > 1 else "".join(sides)
+    by_shape = template is not None or options.mirror == "auto"
+    tasks = {
+        i: replace(
+            task, mirror=entry.member.side != side if side and entry.member.side else None if by_shape else False
+        )
+        for i, entry in used.items()
+        if (task := _task(entry, options.settings))
+    }
+    template = template or own_template(list(tasks.values()), side, root, batches, progress)
+    identity = identity_of(template)
+    tasks = {i: replace(task, template=template) for i, task in tasks.items() if not _stands(used[i], identity)}
+    outcomes = batches.fit(tasks.values(), root / WORK / GUIDED, lambda *at: progress("Fitting", *at)) if tasks else []
+    if 0 < (reused := sum(outcome.reused for outcome in outcomes)) < len(outcomes):
+        log.warning(
+            f"The template is unchanged, so only {len(outcomes) - reused} of {len(outcomes)} subjects were fitted."
+        )
+    result = list(entries)
+    for i, outcome in zip(tasks, outcomes):
+        result[i] = _with_outcome(entries[i], outcome, root)
+    replaced = [entries[i] for i in tasks if entries[i].fit and result[i].fit is not entries[i].fit]
+    fits = [entry.fit for entry in result if entry.fit and not entry.left_out]
+    return Guidance(
+        [judged(entry) for entry in result], template, (*_notes(replaced, fits),), (*_warnings(template, fits),)
+    )
+
+
+def mixture_warnings(entries: Sequence[Entry]) -> Iterator[str]:
+    fits = {entry.member.id: entry.fit for entry in entries if entry.fit and not entry.left_out}
+    counts = Counter(fit.template for fit in fits.values())
+    if len(counts) > 1:
+        usual = counts.most_common(1)[0][0]
+        kinds = "guided and independent fits" if "" in counts else "fits from different templates"
+        odd = listing(name for name, fit in fits.items() if fit.template != usual)
+        yield (
+            f"The study mixes {kinds}, and could not fit them all again: {odd} "
+            "differ from the rest. Their places do not correspond, which can pass for a difference in shape. "
+            "List the segmentations instead of the fits."
+        )
+
+
+def _stands(entry: Entry, identity: str) -> bool:
+    """The only correction of a guided fit is its numbering, which leaves it fitted like the rest."""
+    return bool(entry.fit and entry.fit.template == identity and (entry.was_given_fitted or entry.fit.corrected))
+
+
+def _task(entry: Entry, settings: Settings) -> Task | None:
+    """How to get at the object itself; None if only a skeleton is left of it."""
+    if not entry.was_given_fitted:
+        return entry.task(settings)
+    fit = entry.fit
+    assert fit is not None
+    # The file must be read as it was read then.
+    own = replace(settings, **{name: getattr(fit.settings, name) for name in READING_SETTINGS})
+    if isinstance(path := fit.source.get("path"), str) and os.path.isfile(path):  # noqa: PTH113 - it never raises
+        return Task(entry.member.id, path, fit.source.get("label"), fit.source.get("segment"), own)
+    if fit.stages is not None:
+        return Task(
+            entry.member.id,
+            Surface(fit.stages.points, fit.stages.triangles, fit.notes, (), fit.voxel_size),
+            settings=own,
+        )
+    return None
+
+
+def _with_outcome(entry: Entry, outcome: Outcome, root: Path) -> Entry:
+    earlier, fit = entry.fit, outcome.fit
+    if earlier and entry.was_given_fitted and fit:
+        if "path" not in fit.source:
+            fit = replace(fit, volume=earlier.volume, source=earlier.source)
+        elif not math.isclose(fit.volume, earlier.volume, rel_tol=SAME_VOLUME):
+            return entry.remarked("It could not be fitted from the template, because its file has changed since.")
+    if earlier and earlier.corrected and not entry.was_given_fitted:
+        earlier.save(saved_path(root / CORRECTED, entry.member.id))
+    if fit is None:
+        return replace(entry, fit=None).dropped("failed", outcome.error)
+    # Acceptance vouches for the segmentation. It can't vouch for a failed fit that the reviewer never saw.
+    if earlier and (fit.verdict.level != "failed" or earlier.template == fit.template):
+        fit = replace(fit, review=earlier.review)
+    return replace(entry, fit=fit)
+
+
+def _notes(replaced: Sequence[Entry], fits: Sequence[Fit]) -> Iterator[str]:
+    if given := sum(entry.was_given_fitted for entry in replaced):
+        yield (
+            f"{counted(given, 'given fit')} did not come from the template, so their objects were fitted again from it."
+        )
+    if corrected := [entry.member.id for entry in replaced if entry.fit and entry.fit.corrected]:
+        yield (
+            f"The corrections of {listing(corrected)} were set aside, so that all subjects are fitted alike. Correct "
+            f"the template instead. An independent study uses them again; they are kept in the folder {CORRECTED}."
+        )
+    if by_scanner := sum(POSE_BY_SCANNER in fit.notes for fit in fits):
+        yield (
+            f"The shape of {counted(by_scanner, 'subject')} left a choice of "
+            "pose, which the pose in the scanner decided."
+        )
+
+
+def _warnings(template: Fit, fits: Sequence[Fit]) -> Iterator[str]:
+    if template.verdict.reasons and not template.review:
+        yield (
+            f"The template is in doubt: {' '.join(template.verdict.reasons)} "
+            "All subjects follow it alike, so the tests "
+            "hold, but its thickness, width and length may not be the structure's own."
+        )
+    if (ambiguous := sum(POSE_AMBIGUOUS in fit.warnings for fit in fits)) > MANY * len(fits):
+        yield (
+            "The shapes are nearly symmetric and share no pose, so small "
+            f"details decided which way round {ambiguous} of "
+            f"{len(fits)} subjects lie. The tests stay valid, but the place of a finding is uncertain. "
+            "Align the inputs roughly, if you can."
+        )
