@@ -73,7 +73,7 @@ def find_pose(template: Cloud, subject: Cloud, mirror: bool | None, scanner: boo
         # From the scanner's own pose, so that a round object is not left turned about its axis.
         turns[best], shifts[best] = upright[best], 0
     similarity, misfit = matcher.finished(turns[best], shifts[best])
-    return Pose(similarity, misfit, choice and as_scanned[best], choice and not as_scanned[best], other_hand)
+    return Pose(similarity, misfit, choice and bool(as_scanned[best]), choice and not as_scanned[best], other_hand)
 
 
 def refined_pose(template: Cloud, subject: Cloud, pose: Pose) -> Pose:
