@@ -49,7 +49,7 @@ def test_a_study_that_is_killed_and_then_meets_a_full_disk_corrupts_nothing_and_
     assert main(call) == 0
     assert 0 < json.loads((out / "summary.json").read_bytes())["global"]["p"] <= 1
     assert first.items() <= whole_fits().items()
-    assert len(whole_fits()) == 16
+    assert len(whole_fits()) == 2 * (8 + 1), "the subjects and the template, in the work folder and in the result"
     assert not list(out.rglob(".partial*"))
 
 

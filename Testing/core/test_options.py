@@ -19,6 +19,7 @@ from interface import parsers
 from lpdssrep import Settings, StudyOptions
 from lpdssrep.batch.processes import Runner
 from lpdssrep.cli import main
+from lpdssrep.correspondence.template import identity_of
 from lpdssrep.model.features import MIRROR
 from lpdssrep.model.record import Candidate
 
@@ -72,7 +73,7 @@ def test_the_flags_of_a_study_arrive_as_its_options(cohort, tmp_path):
         *("--between", "patient,control", "--covariates", "age", "--categorical", "site", "--mirror", "auto"),
         *("--analysis", "size-and-shape", "--euclideanization", "pns", "--partial-test", "permutation"),
         *("--permutations", 29, "--seed", 7, "--alpha", 0.04, "--fdr", 0.2, "--smallest-length", 0.3),
-        *("--smallest-angle", 2, "--own-degrees", "--no-classification", "--export", "features"),
+        *("--smallest-angle", 2, "--own-degrees", "--independent", "--no-classification", "--export", "features"),
     ]
     assert run("study", cohort, "--output", tmp_path, *flags) == 0
     assert lpdssrep.open_study(tmp_path).options == StudyOptions(
@@ -90,6 +91,7 @@ def test_the_flags_of_a_study_arrive_as_its_options(cohort, tmp_path):
         smallest_length=0.3,
         smallest_angle=2,
         shared_degrees=False,
+        independent=True,
         classify=False,
     )
     assert [path.name for path in (tmp_path / "export").iterdir()] == ["features.csv"]
@@ -255,6 +257,8 @@ SETTINGS = {
     "--method": "paper",
     "--slicing": "chordal",
     "--flattening": "isomap",
+    "--coordinate-system": "LPS",
+    "--label-table": __file__,
 }
 
 
@@ -277,12 +281,12 @@ SETTINGS = {
     ],
 )
 def test_the_flags_of_fitting_arrive(command, flags, chosen, degrees, runner, runners, monkeypatch, tmp_path):
-    def refuse(source, *, label, segment, settings, **others):
+    def refuse(source, affine, label, segment, settings):
         calls.append(((label, segment), settings))
         raise lpdssrep.FitError("Only the call matters.")
 
     calls, (mask, affine) = [], ellipsoid_mask(3.0)
-    monkeypatch.setattr("lpdssrep.api.fit", refuse)
+    monkeypatch.setattr("lpdssrep.batch.task.surface_of", refuse)
     paths = [write_image(tmp_path / f"{i}.seg.nrrd", np.roll(mask, i % 3, i // 3), affine) for i in range(6)]
     table = write_table(tmp_path / "cohort.csv", [("path", "group"), *zip(paths, "aaabbb")])
     words = [*flags, "--time-limit", 77, *(word for pair in SETTINGS.items() for word in pair)]
@@ -290,6 +294,13 @@ def test_the_flags_of_fitting_arrive(command, flags, chosen, degrees, runner, ru
     settings = Settings(**degrees, **{flag[2:].replace("-", "_"): value for flag, value in SETTINGS.items()})
     assert calls[0] == (chosen, settings)
     assert set(runners) == {runner}
+
+
+def test_paths_finds_each_subjects_file_by_its_id(cohort, tmp_path):
+    table = write_table(tmp_path / "ids.csv", [("id", "group"), *zip((fit.name for fit in FITS), GROUPS)])
+    flags = ("--paths", cohort.with_name("{id}.lpdssrep.json"), "--permutations", 39, "--no-classification")
+    assert run("study", table, "-o", tmp_path / "out", *flags) == 0
+    assert p_values(lpdssrep.open_study(tmp_path / "out")) == pytest.approx(p_values(compare()), rel=1e-2)
 
 
 @pytest.fixture(scope="module")
@@ -327,6 +338,13 @@ def test_the_grid_the_degrees_and_the_detail_are_as_asked(fitted, runners):
     assert (plain.skeleton.sections, plain.skeleton.vein_frames, plain.degrees, plain.stages) == (7, 1, (3, 2), None)
     assert {candidate.degrees for candidate in swept.candidates} == {(2, 2), (2, 3), (3, 2), (3, 3)}
     assert swept.stages is not None
+
+
+def test_a_template_guides_the_fit_and_is_recorded(fitted, runners, tmp_path):
+    template = fitted().renumbered(reverse=True)
+    guided = fitted("--template", template.save(tmp_path / "template.lpdssrep.json"))
+    assert (fitted().template, guided.template) == ("", identity_of(template))
+    assert np.linalg.norm(guided.skeleton.sheet - template.skeleton.sheet, axis=2).mean() < 1
 
 
 def test_the_score_picks_the_candidate(fitted, runners, monkeypatch):

@@ -60,7 +60,7 @@ def test_a_fit_saved_again_by_an_editor_is_read(tmp_path, encoding):
 
 
 def test_a_newer_fit_says_so_and_an_unknown_key_does_no_harm():
-    for text in ('{"format_version": 2}', changed(settings={"new": 1})):
+    for text in ('{"format_version": 99}', changed(settings={"new": 1})):
         with pytest.raises(NewerFitError, match=r"^here: It was saved by a newer version.*Update"):
             loads(text, origin="here")
     assert loads(changed(remark="x")).name == FIT.name

@@ -33,8 +33,8 @@ def study(cohort, *options):
     return main(["study", str(cohort), "-o", str(cohort.parent / "out"), *QUICK, *options])
 
 
-def test_a_study_resumes_refits_what_changed_and_honours_a_review(cohort, capsys):
-    folder, options = cohort.parent / "out", ("--degree-range", "2,3")
+def test_an_independent_study_resumes_refits_what_changed_and_honours_a_review(cohort, capsys):
+    folder, options = cohort.parent / "out", ("--degree-range", "2,3", "--independent")
     (cohort.parent / "broken.vtk").write_text("no mesh")
     cohort.write_text(cohort.read_text() + "\nbroken.vtk,plain,70")
 

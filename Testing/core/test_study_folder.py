@@ -184,7 +184,7 @@ def test_a_damaged_or_newer_result_gets_a_clear_message(study, tmp_path, damage)
     if damage == "short":
         arrays["values"] = arrays["values"][1:]
     if damage == "newer":
-        arrays["document"] = np.frombuffer(b'{"format_version": 2}', np.uint8)
+        arrays["document"] = np.frombuffer(b'{"format_version": 99}', np.uint8)
     path = tmp_path / "study.npz"
     np.savez(path, **arrays)
     if damage == "cut":
