@@ -27,6 +27,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepLib/panel/settings.py
   LPDSSRepLib/panel/sweep.py
   LPDSSRepLib/panel/sweepViews.py
+  LPDSSRepLib/panel/ticking.py
   LPDSSRepLib/panel/widgets.py
   LPDSSRepLib/panel/work.py
   LPDSSRepLib/sampleData.py
@@ -36,6 +37,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepLib/scene/corrections.py
   LPDSSRepLib/scene/drawing.py
   LPDSSRepLib/scene/exports.py
+  LPDSSRepLib/scene/labelNames.py
   LPDSSRepLib/scene/nodes.py
   LPDSSRepLib/scene/orders.py
   LPDSSRepLib/scene/pieces.py

@@ -9,18 +9,20 @@ from typing import Any
 import slicer
 
 from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings
-from lpdssrep.api import settings_with
+from lpdssrep.api import settings_with, template_from
 from lpdssrep.files import PathLike
 from lpdssrep.model import Stages
+from lpdssrep.surface import Label
 
 from .jobs.tasks import divideObject, exportFits, fitObject
 from .scene.exports import exportable
+from .scene.labelNames import useLabelTable
 from .scene.orders import FitOrder, divisionArguments
 from .scene.presenter import Presenter, checkedLayers
 from .scene.profile import plotProfile
 from .scene.samples import addSample
 from .scene.store import OUT_OF_DATE, AnyFit, FitStore, StoredFit, verdictOf
-from .scene.subjects import subjectOf
+from .scene.subjects import Subject, subjectOf
 
 __all__ = ["LPDSSRepLogic"]
 
@@ -44,9 +46,10 @@ class LPDSSRepLogic:
         node: Any,
         segment: str | None = None,
         *,
-        label: int | Sequence[int] | None = None,
+        label: Label | str | None = None,
         part: str = "",
         settings: Settings | None = None,
+        template: Fit | PathLike | None = None,
         **overrides: Any,
     ) -> Any:
         """Fit a node under its parent transforms, and store the fit in the scene in place of any earlier one.
@@ -55,13 +58,16 @@ class LPDSSRepLogic:
         ----------
         node : a segmentation, a label-map volume or a model
         segment : the segment's name or ID
-        label : the object's value, or values, in a label map
+        label : the object's value, range or name in a label map, or several
         part : "left" or "right" for half of a mandible; "slice" for a one-slice object, which gives a `Fit2D`
+        template : a fit, or the path of a saved one, that guides this one so that their places correspond
         settings, overrides : as for `lpdssrep.fit`. The panel's Advanced settings do not apply.
 
         Returns a `Fit`. Raises `InputError` or `FitError`, and warns with `FitWarning` unless the verdict is "good".
         """
-        order = FitOrder(self._store, subjectOf(node, segment, label, part), settings_with(settings, overrides))
+        subject, chosen = subjectOf(node, segment, label, part), settings_with(settings, overrides)
+        _takeLabelTable(subject, chosen)
+        order = FitOrder(self._store, subject, chosen, template_from(template, chosen))
         stored = order.finish(fitObject(**order.arguments()))
         self._presenter.redraw(stored)
         _warn(stored.name, verdictOf(stored.fit).reasons)
@@ -86,14 +92,15 @@ class LPDSSRepLogic:
         node: Any,
         segment: str | None = None,
         *,
-        label: int | Sequence[int] | None = None,
+        label: Label | str | None = None,
         part: str = "",
         settings: Settings | None = None,
         **overrides: Any,
     ) -> Stages:
         """Find and show the boundary division and the CVS alone. The arguments are those of `fit`."""
-        subject = subjectOf(node, segment, label, part)
-        stages, doubts = divideObject(**divisionArguments(subject, settings_with(settings, overrides)))
+        subject, chosen = subjectOf(node, segment, label, part), settings_with(settings, overrides)
+        _takeLabelTable(subject, chosen)
+        stages, doubts = divideObject(**divisionArguments(subject, chosen))
         self._presenter.showDivision(subject, stages)
         _warn(subject.name, doubts)
         return stages
@@ -138,6 +145,12 @@ class LPDSSRepLogic:
     def _warnIfOutOfDate(self, stored: StoredFit) -> None:
         if stored.isOutOfDate():
             warnings.warn(f"{stored.name}: {OUT_OF_DATE}", FitWarning, stacklevel=3)
+
+
+def _takeLabelTable(subject: Subject, settings: Settings) -> None:
+    """The node keeps the names, which are needed again to tell whether the fit is out of date."""
+    if settings.label_table and subject.labels:
+        useLabelTable(subject.node, settings.label_table)
 
 
 def _checked(fit: Any) -> AnyFit:

@@ -176,3 +176,20 @@ def test_the_second_layer_of_an_oblique_segmentation_gives_the_fit_of_its_file(s
     fit, expected = logic.fit(node, segment, **quick), lpdssrep.fit(path, segment=segment, **quick)
     assert_same(fit, expected, 1e-4)
     assert (fit.notes, fit.warnings) == (expected.notes, expected.warnings)
+
+
+def test_ranges_and_names_choose_labels_and_an_absent_one_is_a_warning(scene):
+    mask, affine = samples.hippocampus()
+    node = add_label_map(scene, mask.astype(np.int16) * 17, affine)
+    for label in ("15-20", "Left-Hippocampus"):
+        assert snapshotOf(subjectOf(node, label=label)).first.sum() == mask.sum()
+    assert "No voxel has the label 18" in snapshotOf(subjectOf(node, label="17,18")).source().warnings[0]
+
+
+def test_a_model_from_a_file_of_fsl_first_is_said_to_be_mirrored(scene, tmp_path):
+    node = addModel(scene, "first", samples.bent_arm())
+    node.AddDefaultStorageNode()
+    node.GetStorageNode().SetFileName(str(path := tmp_path / "first.vtk"))
+    assert not snapshotOf(subjectOf(node)).warnings
+    path.write_text("# vtk DataFile Version 3.0\nthis file was written using fslvtkio\n")
+    assert "mirror image" in snapshotOf(subjectOf(node)).source().warnings[0]

@@ -30,16 +30,20 @@ def fitObject(
     origin: dict[str, Any] | None = None,
     part: str = "",
     progress: Progress | None = None,
+    template: Fit | None = None,
 ) -> Any:
     """The `Fit` of the whole object or of one of its `HALVES`, or the `Fit2D` of the part "slice"."""
     fit: Fit | Fit2D
+    if template is not None and part == "slice":
+        raise InputError("A template guides only solid objects. Fit a 2D object without one.")
     with warnings.catch_warnings():
         # The caller tells the user the verdict, in its own way.
         warnings.simplefilter("ignore", FitWarning)
         if part == "slice":
             fit = lpdssrep.fit_2d(_slice(source), name=name, settings=settings)
         else:
-            fit = lpdssrep.fit(_solid(source, part, settings), name=name, settings=settings, progress=progress)
+            surface = _solid(source, part, settings)
+            fit = lpdssrep.fit(surface, name=name, settings=settings, progress=progress, template=template)
     return replace(fit, source=dict(origin or {}))
 
 

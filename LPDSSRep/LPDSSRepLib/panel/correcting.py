@@ -13,7 +13,6 @@ from lpdssrep import Fit, Settings
 
 from ..scene import corrections
 from ..scene.nodes import removeWithHelpers
-from ..scene.subjects import Subject
 from .parameters import settingsOf
 from .session import Session
 
@@ -22,8 +21,8 @@ PLACED_FOR = "LPDSSRep.PlacedFor"
 
 
 class CorrectingSection:
-    def __init__(self, session: Session, startFits: Callable[[list[Subject], Settings], None]) -> None:
-        self._session, self._ui, self._startFits = session, session.ui, startFits
+    def __init__(self, session: Session, startRefit: Callable[[Settings], None]) -> None:
+        self._session, self._ui, self._startRefit = session, session.ui, startRefit
         session.onClick(self._ui.reverseButton, lambda: session.change(corrections.withHeadAndTailReversed))
         session.onClick(self._ui.swapButton, lambda: session.change(corrections.withUpAndDownSwapped))
         session.onClick(self._ui.placeButton, self._place)
@@ -35,7 +34,7 @@ class CorrectingSection:
         if session.selection.vertices is not None and session.selection.vertices.GetAttribute(PLACED_FOR) != key:
             self._removeVertices()
         placed = len(self._points())
-        ui.reverseButton.enabled = ui.swapButton.enabled = isinstance(session.fit, Fit)
+        ui.reverseButton.enabled = ui.swapButton.enabled = isinstance(session.fit, Fit) and not self._isGuided()
         ui.placeButton.enabled = bool(key)
         ui.refitButton.enabled = placed == 2 and not session.work.busy
         prompts = (
@@ -44,12 +43,22 @@ class CorrectingSection:
             _("Drag the points if need be, then refit."),
         )
         invitation = _("If the spine ends in the wrong place, show where it should end.")
+        if self._isGuided():
+            invitation = _(
+                "A template guided this fit. Correcting it alone would part its places from those of the others, "
+                "so correct the template and fit again."
+            )
         ui.verticesLabel.text = invitation if session.selection.vertices is None else prompts[placed]
+
+    def _isGuided(self) -> bool:
+        return isinstance(self._session.fit, Fit) and bool(self._session.fit.template)
 
     def _subjectKey(self) -> str:
         """Empty where there is nothing to refit."""
         session, stored = self._session, self._session.selection.current
-        if not session.subjects() or session.selection.kind == "slice" or (stored and stored.subject is None):
+        if stored and stored.subject is None:
+            return stored.node.GetID() if isinstance(session.fit, Fit) and session.fit.stages is not None else ""
+        if not session.subjects() or session.selection.kind == "slice" or self._isGuided():
             return ""
         subject = session.chosenSubject()
         return f"{subject.node.GetName()} {subject.segmentId} {subject.labels} {subject.part}"
@@ -80,7 +89,7 @@ class CorrectingSection:
         session = self._session
         _interaction().SwitchToViewTransformMode()
         settings = session.fit.settings if isinstance(session.fit, Fit) else settingsOf(session.parameters)
-        self._startFits([session.chosenSubject()], replace(settings, vertices=tuple(self._points())))
+        self._startRefit(replace(settings, vertices=tuple(self._points())))
 
     def _removeVertices(self) -> None:
         if (node := self._session.selection.vertices) is not None:

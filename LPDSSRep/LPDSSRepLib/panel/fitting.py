@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,26 +12,36 @@ import qt
 import slicer
 from slicer.i18n import tr as _
 
-from lpdssrep import InputError, Settings
+from lpdssrep import Fit, InputError, Settings
+from lpdssrep.api import template_from
+from lpdssrep.correspondence import identity_of
+from lpdssrep.surface import SUBCORTICAL
 
 from ..jobs.tasks import divideObject, fitObject
 from ..scene.batches import everyCase, everySegment, isStillValid
+from ..scene.labelNames import partsOf
 from ..scene.nodes import isA
-from ..scene.orders import FitOrder, divisionArguments
+from ..scene.orders import FitOrder, divisionArguments, refitArguments
 from ..scene.store import StoredFit, inNameOrder
-from ..scene.subjects import Subject
+from ..scene.subjects import Subject, segmentNames
 from .packages import ensurePackage
 from .parameters import settingsOf
 from .session import Session
+from .ticking import askForParts
 from .widgets import confirm
 from .work import Report, Step
 
 FAILURE_LINES = 5
+# An input with more segments or labels is likely an atlas, of which only some suit the method.
+MOST_FITTED_UNASKED = 3
+# As they stand in any atlas' names.
+NUCLEI = tuple(name.lower().partition("-")[0] for name in SUBCORTICAL)
 
 
 class FittingSection:
     def __init__(self, session: Session) -> None:
         self._session, self._ui = session, session.ui
+        self._ticked: list[str] = []
         ui = session.ui
         font = ui.fitButton.font
         font.setBold(True)
@@ -50,16 +61,23 @@ class FittingSection:
         ui.fitButton.enabled = ui.fitCasesButton.enabled = ready
         ui.fitSegmentsButton.enabled = ready and not isA(selection.input, "vtkMRMLModelNode")
         ui.fitSegmentsButton.text = _("All labels") if isA(selection.input, "vtkMRMLVolumeNode") else _("All segments")
+        if _partCount(selection.input) > MOST_FITTED_UNASKED:
+            ui.fitSegmentsButton.text = _("Several…")
         ui.divideButton.enabled = ready and selection.kind != "slice"
 
     def start(
-        self, subjects: Sequence[Subject], settings: Settings, lacking: Sequence[tuple[str, str]] = (), kept: int = 0
+        self,
+        subjects: Sequence[Subject],
+        settings: Settings,
+        lacking: Sequence[tuple[str, str]] = (),
+        kept: int = 0,
+        template: Fit | None = None,
     ) -> None:
         session = self._session
         if settings.flattening == "tsne" and not ensurePackage("sklearn", _("Flattening by t-SNE")):
             raise InputError(_("Flattening by t-SNE needs scikit-learn. Choose another flattening under Advanced."))
         self.listFailures([])
-        orders = [FitOrder(session.store, subject, settings) for subject in subjects]
+        orders = [FitOrder(session.store, subject, settings, template) for subject in subjects]
         steps = [Step(order.name, fitObject, order.arguments, partial(self._store, order)) for order in orders]
         onEnd = partial(self._onEnd, self._choice(), lacking, kept)
         if steps:
@@ -67,9 +85,22 @@ class FittingSection:
         else:
             onEnd(Report(0))
 
-    def startIfAgreed(self, subjects: Sequence[Subject], settings: Settings) -> None:
-        if self._mayReplace(subjects):
-            self.start(subjects, settings)
+    def refit(self, settings: Settings) -> None:
+        """The current fit or the chosen input, without a template. A fit that has no input has its own surface."""
+        session, stored = self._session, self._session.selection.current
+        if stored is None or stored.subject is not None:
+            if self._mayReplace(subjects := [session.chosenSubject()]):
+                self.start(subjects, settings)
+            return
+
+        def keep(fit: Fit) -> StoredFit:
+            if stored.node.GetScene() is not None:
+                stored.write(replace(fit, corrected=True))
+                session.presenter.redraw(stored)
+            return stored
+
+        step = Step(stored.name, fitObject, partial(refitArguments, stored.fit, settings), keep)
+        session.work.start([step], partial(self._onEnd, self._choice(), (), 0))
 
     def listFailures(self, failures: Sequence[tuple[str, str]]) -> None:
         lines = [message if message.startswith(name) else f"{name}: {message}" for name, message in failures]
@@ -77,21 +108,47 @@ class FittingSection:
         self._ui.failuresEdit.visible = bool(lines)
 
     def _fitChosen(self) -> None:
-        self.startIfAgreed(self._session.selection.subjects(), settingsOf(self._session.parameters))
+        """The template's own object is fitted on its own, since nothing can guide itself."""
+        subjects, guide = self._session.selection.subjects(), self._session.selection.guide
+        isGuide = guide is not None and guide.subject in subjects
+        settings, template = (settingsOf(self._session.parameters), None) if isGuide else self._settingsAndTemplate()
+        if self._mayReplace(subjects):
+            self.start(subjects, settings, template=template)
+
+    def _settingsAndTemplate(self) -> tuple[Settings, Fit | None]:
+        parameters, guide = self._session.parameters, self._session.selection.guide
+        if guide is None:
+            return settingsOf(parameters), None
+        if guide.isOutOfDate():
+            raise InputError(_("The template is out of date. Fit its input again, or choose another under Advanced."))
+        settings = Settings(smoothing=parameters.smoothing if parameters.fixSmoothing else None)
+        return settings, template_from(guide.fit, settings)
 
     def _fitSegments(self) -> None:
-        self._fitMany([each for chosen in self._session.selection.subjects() for each in everySegment(chosen)], [])
+        chosen = self._session.selection.subjects()
+        subjects = [each for one in chosen for each in everySegment(one)]
+        if _partCount(chosen[0].node) > MOST_FITTED_UNASKED:
+            parts = partsOf(chosen[0].node)
+            earlier = [part.key for part in parts if f"{part.title} {part.name}" in self._ticked]
+            nuclei = [part.key for part in parts if any(word in part.text.lower() for word in NUCLEI)]
+            if (keys := askForParts(parts, earlier or nuclei or [_keyOf(chosen[0])])) is None:
+                return
+            self._ticked = [f"{part.title} {part.name}" for part in parts if part.key in keys]
+            subjects = [each for each in subjects if _keyOf(each) in keys]
+        self._fitMany(subjects, [])
 
     def _fitCases(self) -> None:
         found = [everyCase(chosen) for chosen in self._session.selection.subjects()]
         self._fitMany([each for subjects, lacking in found for each in subjects], found[0][1])
 
     def _fitMany(self, subjects: Sequence[Subject], lacking: Sequence[tuple[str, str]]) -> None:
-        settings, fitted = settingsOf(self._session.parameters), self._session.store.bySubject()
+        (settings, template), fitted = self._settingsAndTemplate(), self._session.store.bySubject()
+        guide, identity = self._session.selection.guide, identity_of(template) if template else ""
         with slicer.util.WaitCursor():
-            due = [each for each in subjects if not isStillValid(fitted.get(each), settings)]
+            due = [each for each in subjects if not isStillValid(fitted.get(each), settings, identity)]
+        due = [each for each in due if guide is None or each != guide.subject]
         if self._mayReplace(due):
-            self.start(due, settings, lacking, len(subjects) - len(due))
+            self.start(due, settings, lacking, len(subjects) - len(due), template)
 
     def _mayReplace(self, subjects: Sequence[Subject]) -> bool:
         earlier = filter(None, map(self._session.store.bySubject().get, subjects))
@@ -137,6 +194,16 @@ class FittingSection:
                 session.tell(message, "check" if doubts else "neutral")
 
         session.work.start([Step(subject.name, divideObject, partial(divisionArguments, subject, settings))], onEnd)
+
+
+def _partCount(node: Any) -> int:
+    if isA(node, "vtkMRMLSegmentationNode"):
+        return len(segmentNames(node))
+    return len(partsOf(node)) if isA(node, "vtkMRMLVolumeNode") else 1
+
+
+def _keyOf(subject: Subject) -> str:
+    return subject.segmentId or ",".join(map(str, subject.labels or ()))
 
 
 def _withHint(message: str) -> str:

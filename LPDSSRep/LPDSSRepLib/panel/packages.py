@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-import importlib.util
+import importlib
 import logging
 from subprocess import CalledProcessError
 
 import slicer
 from slicer.i18n import tr as _
+
+from lpdssrep.io import is_installed
 
 from .widgets import confirm
 
@@ -15,6 +17,7 @@ REQUIREMENTS = {
     "sklearn": "scikit-learn",
     "matplotlib": "matplotlib",
     "jinja2": "Jinja2",
+    "SimpleITK": "SimpleITK",
     "nibabel": "nibabel",
     "openpyxl": "openpyxl",
 }
@@ -33,11 +36,11 @@ def ensurePackage(module: str, feature: str) -> bool:
     """Whether `module` can be imported, after offering to install it."""
     requirement = REQUIREMENTS[module]
     # In testing mode Slicer may answer every question with yes, and tests must install nothing.
-    if importlib.util.find_spec(module) is None and not slicer.app.testingEnabled():
+    if not is_installed(module) and not slicer.app.testingEnabled():
         question = _("{feature} needs the Python package {requirement}. Download and install it into Slicer now?")
         if not confirm(question.format(feature=feature, requirement=requirement)):
             return False
         with slicer.util.WaitCursor():
             slicer.util.pip_install(requirement)
         importlib.invalidate_caches()
-    return importlib.util.find_spec(module) is not None
+    return is_installed(module)

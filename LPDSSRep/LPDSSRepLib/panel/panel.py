@@ -42,7 +42,7 @@ class Panel:
         session, scene = self.session, slicer.mrmlScene
         self._fitting, self._layers = FittingSection(session), LayerSection(session)
         self._sections: list[Any] = [InputSection(session), self._fitting, ReviewSection(session), self._layers]
-        self._sections += [SweepSection(session), CorrectingSection(session, self._fitting.startIfAgreed)]
+        self._sections += [SweepSection(session), CorrectingSection(session, self._fitting.refit)]
         self._sections += [ExportSection(session), AdvancedSection(session)]
         self._sceneTags = [
             scene.AddObserver(scene.StartCloseEvent, self._onSceneClosing),

@@ -118,4 +118,8 @@ def _details(fit: Any) -> str:
     meaning = _("The volume is the object's. Width is from crest to crest, and thickness is through the spine.")
     used = _("Fitted with degrees {sheet} and {spine}, {slicing} sections, {flattening} flattening and delta {delta}.")
     values = {"slicing": fit.slicing, "flattening": fit.flattening, "delta": f"{fit.delta:.2g}"}
+    if fit.template:
+        used = _(
+            "Guided by a template with degrees {sheet} and {spine}, {slicing} sections and {flattening} flattening."
+        )
     return "\n".join([meaning, used.format(sheet=fit.degrees[0], spine=fit.degrees[1], **values), *fit.notes])

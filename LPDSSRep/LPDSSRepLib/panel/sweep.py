@@ -37,8 +37,10 @@ class SweepSection:
 
     def refresh(self) -> None:
         ui, fit, preview = self._ui, self._session.fit, self._session.preview
+        isGuided = isinstance(fit, Fit) and bool(fit.template)
         # Filling the views takes long enough to slow down Next, so it waits until they can be seen.
         fit = fit if isinstance(fit, Fit) and fit.candidates and ui.tabs.currentWidget() == ui.sweepTab else None
+        fit = None if isGuided else fit
         slicings = list(dict.fromkeys(each.slicing for each in fit.candidates)) if fit else []
         slicing = ui.sweepSlicingComboBox.itemData(ui.sweepSlicingComboBox.currentIndex)
         if fit is not self._listed[0] or slicing not in slicings:
@@ -57,7 +59,9 @@ class SweepSection:
             for table in (ui.heatMap, ui.candidateTable):
                 sweepViews.select(table, candidateKey(preview or fit))
         self._listed = (fit, slicing)
-        if fit is None:
+        if isGuided:
+            setBanner(ui.candidateLabel, _("A template guided this fit, so the candidates are the template's."))
+        elif fit is None:
             setBanner(ui.candidateLabel, _("A fitted solid object lists its candidates here."))
         else:
             ui.sweepViewComboBox.setItemText(

@@ -35,9 +35,9 @@ def everyCase(chosen: Subject) -> tuple[list[Subject], list[tuple[str, str]]]:
     return subjects, lacking
 
 
-def isStillValid(stored: StoredFit | None, settings: Settings) -> bool:
+def isStillValid(stored: StoredFit | None, settings: Settings, template: str = "") -> bool:
     """Whether fitting again could only undo the user's corrections and review."""
-    return stored is not None and stored.wasMadeWith(settings) and not stored.isOutOfDate()
+    return stored is not None and stored.wasMadeWith(settings, template) and not stored.isOutOfDate()
 
 
 def _namesake(node: object, chosen: Subject) -> Subject:

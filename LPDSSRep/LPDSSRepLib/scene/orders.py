@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
-from lpdssrep import InputError, Settings
+from lpdssrep import Fit, InputError, Settings
+from lpdssrep.surface import Surface
 
 from .sources import snapshotOf
 from .store import AnyFit, FitStore, StoredFit
@@ -14,9 +16,10 @@ from .subjects import Subject
 class FitOrder:
     """`finish(fitObject(**arguments()))`, where `fitObject` may run here or in a worker."""
 
-    def __init__(self, store: FitStore, subject: Subject, settings: Settings) -> None:
+    def __init__(self, store: FitStore, subject: Subject, settings: Settings, template: Fit | None = None) -> None:
         self.subject, self.name = subject, subject.name
         self._store, self._settings, self._fingerprint = store, settings, ""
+        self._template = template and replace(template, candidates=(), stages=None)
 
     def arguments(self) -> dict[str, Any]:
         snapshot = snapshotOf(self.subject)
@@ -27,12 +30,20 @@ class FitOrder:
             "name": self.name,
             "origin": self.subject.origin,
             "part": self.subject.part,
+            "template": self._template,
         }
 
     def finish(self, fit: AnyFit, *, detail: bool = True) -> StoredFit:
         if not self.subject.exists:
             raise InputError("The input was deleted while it was being fitted.")
         return self._store.put(fit, self.subject, self._fingerprint, detail=detail)
+
+
+def refitArguments(fit: Fit, settings: Settings) -> dict[str, Any]:
+    """For `fitObject`, where the only input is the surface in the fit's stages, as with a study's template."""
+    assert fit.stages is not None
+    surface = Surface(fit.stages.points, fit.stages.triangles, fit.notes, (), fit.voxel_size)
+    return {"source": surface, "settings": settings, "name": fit.name, "origin": fit.source}
 
 
 def divisionArguments(subject: Subject, settings: Settings) -> dict[str, Any]:

@@ -46,7 +46,7 @@ class _Reference:
 
 
 class Selection:
-    input, fitNode, vertices = _Reference(), _Reference(), _Reference()
+    input, fitNode, vertices, template = _Reference(), _Reference(), _Reference(), _Reference()
     segmentId, labels, kind = _Text(), _Text(), _Text()
     # The `candidateKey` of what is drawn in place of the kept candidate.
     preview = _Text()
@@ -66,12 +66,17 @@ class Selection:
     def parts(self) -> tuple[str, ...]:
         return KINDS.get(self.kind, KINDS["solid"])
 
+    @property
+    def guide(self) -> StoredFit | None:
+        """The template, where one is chosen and applies."""
+        return StoredFit(self.template) if self.template is not None and self.kind != "slice" else None
+
     def subjects(self) -> list[Subject]:
         """What Fit would fit: one subject, or a mandible's two halves. Raises `InputError` if there is none."""
         node = self.input
         if isA(node, "vtkMRMLSegmentationNode") and self.segmentId in segmentNames(node):
             return [Subject(node, self.segmentId, part=part) for part in self.parts]
-        labels = parse_label(self.labels) if isA(node, "vtkMRMLVolumeNode") and self.labels else None
+        labels = parse_label(self.labels) if isA(node, "vtkMRMLVolumeNode") and self.labels.strip() else None
         return [subjectOf(node, None, labels, part) for part in self.parts]
 
     def follow(self, stored: StoredFit | None, subject: Subject | None, preview: str = "") -> None:

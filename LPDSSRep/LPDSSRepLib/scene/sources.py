@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+import textwrap
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,15 +18,31 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from lpdssrep import InputError, Settings
 from lpdssrep.arrays import Array, transformed
 from lpdssrep.io import surface_of
-from lpdssrep.surface import NO_FACES, check_cells, enclosed_volume, from_polydata, select_label, to_polydata
+from lpdssrep.surface import (
+    NO_FACES,
+    check_cells,
+    enclosed_volume,
+    from_polydata,
+    is_name,
+    select_label,
+    selection_of,
+    to_polydata,
+)
 
+from .labelNames import labelNames
 from .nodes import isA
-from .subjects import Subject
+from .subjects import Subject, labelsIn
 
 BINARY_LABELMAP, CLOSED_SURFACE = "Binary labelmap", "Closed surface"
 PROBES = 32
 # In mm: far below a voxel, and far above the rounding of a transform in a saved scene.
 PROBE_TOLERANCE = 1e-3
+# FSL FIRST signs the title line of its meshes, which lies within so many bytes.
+FIRST_MARK, TITLE_BYTES = b"fslvtkio", 400
+MIRRORED_FIRST = (
+    "This model comes from FSL FIRST, whose left-handed coordinates Slicer loads as a mirror image, so anatomical "
+    "directions are wrong. Fit FIRST's label map instead, or give the mesh file itself to a study."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +52,8 @@ class Snapshot:
     subject: Subject
     first: Array
     second: Array
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def isMask(self) -> bool:
@@ -40,6 +61,13 @@ class Snapshot:
 
     def source(self, smoothing: float | None = None) -> Any:
         """What `lpdssrep.fit` takes, under the node's parent transforms. It can be sent to a worker."""
+        placed = self._placed(smoothing)
+        if self.subject.part == "slice" or not (self.notes or self.warnings):
+            return placed
+        surface = surface_of(placed, None, None, None, Settings(smoothing=smoothing))
+        return replace(surface, notes=(*self.notes, *surface.notes), warnings=(*self.warnings, *surface.warnings))
+
+    def _placed(self, smoothing: float | None) -> Any:
         parent = self.subject.node.GetParentTransformNode()
         if parent is not None and not parent.IsTransformToWorldLinear():
             return self._warpedSurface(smoothing)
@@ -83,13 +111,41 @@ def snapshotOf(subject: Subject) -> Snapshot:
     if subject.segmentId:
         return Snapshot(subject, *_segment(subject))
     if isA(subject.node, "vtkMRMLModelNode"):
-        return Snapshot(subject, *_mesh(subject.node.GetMesh()))
+        return Snapshot(
+            subject, *_mesh(subject.node.GetMesh()), warnings=(MIRRORED_FIRST,) * _isFromFirst(subject.node)
+        )
     matrix = vtk.vtkMatrix4x4()
     subject.node.GetIJKToRASMatrix(matrix)
     voxels = _voxels(subject.node.GetImageData(), matrix)
     if voxels is None:
         raise InputError(f"{subject.node.GetName()} has no voxels. Load or make the label map first.")
-    return Snapshot(subject, *select_label(*voxels, subject.labels))
+    return _ofLabels(subject, *voxels)
+
+
+def _ofLabels(subject: Subject, values: Array, affine: Array) -> Snapshot:
+    node = subject.node
+    names = labelNames(node) if any(map(is_name, subject.labels or ())) else None
+    try:
+        found = selection_of(values, affine, subject.labels, names)
+    except InputError as error:
+        if subject.labels is None and "--label" in str(error):
+            listed = textwrap.shorten(", ".join(map(str, labelsIn(node))), 200, placeholder=" …")
+            raise InputError(f"{node.GetName()} holds the labels {listed}. Choose the object's label.") from None
+        raise InputError(_withoutFlags(str(error))) from None
+    if subject.part == "slice":
+        return Snapshot(subject, *found.complete())
+    return Snapshot(subject, found.mask, found.affine, found.notes, tuple(map(_withoutFlags, found.warnings)))
+
+
+def _withoutFlags(message: str) -> str:
+    return message.replace("with --label-table", "under Names in the LPDSSRep module")
+
+
+def _isFromFirst(node: Any) -> bool:
+    if (storage := node.GetStorageNode()) is not None and (storage.GetFileName() or "").lower().endswith(".vtk"):
+        with suppress(OSError), Path(storage.GetFileName()).open("rb") as file:
+            return FIRST_MARK in file.read(TITLE_BYTES)
+    return False
 
 
 def sameFingerprint(one: str, other: str) -> bool:

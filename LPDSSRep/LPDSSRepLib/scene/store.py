@@ -105,13 +105,16 @@ class StoredFit:
         """Whether replacing the fit would lose a review or a correction."""
         return bool(self._peek("review") or self._peek("corrected"))
 
-    def wasMadeWith(self, settings: Settings) -> bool:
-        """Placed vertices aside."""
+    def wasMadeWith(self, settings: Settings, template: str = "") -> bool:
+        """Placed vertices aside. `template` is the identity of one, which settles all but the smoothing."""
         saved = self._peek("settings")
         try:
-            return replace(saved if isinstance(saved, Settings) else Settings(**saved), vertices=None) == settings
+            saved = saved if isinstance(saved, Settings) else Settings(**saved)
         except (InputError, TypeError):
             return False
+        if (self._peek("template") or "") != template:
+            return False
+        return bool(saved.smoothing == settings.smoothing if template else replace(saved, vertices=None) == settings)
 
     def _peek(self, key: str) -> Any:
         """One field, without unpacking every candidate of a fit that has not been read yet."""

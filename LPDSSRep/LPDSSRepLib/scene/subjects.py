@@ -24,7 +24,8 @@ class Subject:
 
     node: Any
     segmentId: str = ""
-    labels: tuple[int, ...] | None = None
+    # Numbers, then ranges and names.
+    labels: tuple[Any, ...] | None = None
     part: str = ""
 
     @property

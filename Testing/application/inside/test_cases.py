@@ -5,13 +5,15 @@ from pathlib import Path
 import numpy as np
 import qt
 import slicer
-from driving import choose, press, press_and_answer, settle
+from driving import choose, press, press_and_answer, reveal, settle
 from fit_panel import FitPanel, visible_names
 
 import lpdssrep
 from cohorts import two_groups
 from lpdssrep import samples
+from lpdssrep.correspondence import identity_of
 from lpdssrep.io.exports.kinds import KINDS, export
+from LPDSSRepLib.scene.labelNames import useLabelTable
 from LPDSSRepLib.scene.samples import addSegmentation
 from scene.scenes import add_label_map, erase_a_voxel, node_classes, put_under_matrix
 
@@ -238,3 +240,27 @@ def test_the_export_buttons_write_what_the_command_line_writes(tmp_path):
     panel.ui.folderEdit.currentPath = str(tmp_path / "pänel/fits.csv/below")
     panel.run(panel.ui.exportFitButton)
     assert "can't be written" in panel.message
+
+
+def test_ticked_labels_of_an_atlas_are_named_and_fitted_from_a_template(tmp_path):
+    panel, (mask, affine) = FitPanel(), samples.hippocampus()
+    ui, template = panel.ui, panel.logic.fit(panel.sample(), degrees=(3, 3))
+    values = mask.astype(np.uint8) * 9
+    values[0, 0, :3] = 1, 2, 3
+    node = add_label_map(slicer.mrmlScene, values, affine, "atlas")
+    (tmp_path / "names.tsv").write_text("index\tname\n1\tCSF\n9\tHippocampus Left\n")
+    useLabelTable(node, tmp_path / "names.tsv")
+    panel.pick(node)
+    assert ui.labelComboBox.currentText == f"9: Hippocampus Left ({mask.sum():,} mm³)"
+    choose(ui.templateComboBox, template.name)
+    assert not ui.sectionsSpinBox.enabled
+    reveal(ui.fitSegmentsButton)
+    qt.QTimer.singleShot(0, lambda: qt.QApplication.activeModalWidget().accept())
+    ui.fitSegmentsButton.click()
+    fit = panel.finish()
+    assert (panel.listed[0], len(panel.listed)) == ("[good] atlas label 9", 2)
+    assert fit.template == identity_of(template)
+    assert not any(button.enabled for button in (ui.reverseButton, ui.placeButton, ui.keepButton))
+    ui.labelComboBox.setEditText("")
+    panel.run()
+    assert panel.message == "atlas holds the labels 1, 2, 3, 9. Choose the object's label."
