@@ -34,6 +34,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepGroupStatsLib/panel/words.py
   LPDSSRepGroupStatsLib/sampleData.py
   LPDSSRepGroupStatsLib/scene/__init__.py
+  LPDSSRepGroupStatsLib/scene/choices.py
   LPDSSRepGroupStatsLib/scene/cohort.py
   LPDSSRepGroupStatsLib/scene/covariates.py
   LPDSSRepGroupStatsLib/scene/freshness.py

@@ -11,7 +11,9 @@ from typing import Any
 
 import slicer
 
-from lpdssrep import FitWarning, InputError, StudyOptions, StudyResult
+from lpdssrep import Fit, FitWarning, InputError, StudyOptions, StudyResult
+from lpdssrep.api import template_from
+from lpdssrep.files import PathLike
 from lpdssrep.surface import Label, label_values
 
 from .jobs.packing import pack
@@ -53,6 +55,7 @@ class LPDSSRepGroupStatsLogic:
         groups: tuple[str, str] = ("A", "B"),
         sides: Iterable[str] | None = None,
         covariates: Mapping[str, Iterable[Any]] | None = None,
+        template: Fit | PathLike | None = None,
         **options: Any,
     ) -> StudyResult:
         """Fit the nodes on all cores, number them alike and test them. This waits, and leaves the scene as it is.
@@ -63,9 +66,10 @@ class LPDSSRepGroupStatsLogic:
         segmentName, label : the object in each segmentation, and in each label map
         groups : the names of A and B
         sides, covariates : "left" or "right", and columns such as {"age": [71, ...]}, for A's nodes and then B's
+        template : a fit, or the path of a saved one, that guides the fits in place of the cohort's own template
         options : as for `lpdssrep.compare`, such as mirror="auto". The panel's Advanced settings do not apply.
 
-        Fits that were accepted, corrected or rejected in the LPDSSRep module are honoured.
+        Reviews made in the LPDSSRep module are honoured, but corrections of subjects only with independent=True.
         Raises `InputError` or `FitError`, and repeats each of the result's warnings as a `FitWarning`.
         """
         if unknown := sorted(set(options) - ({each.name for each in fields(StudyOptions)} - {"between"})):
@@ -83,11 +87,11 @@ class LPDSSRepGroupStatsLogic:
             categorical=chosen.categorical,
             between=(first, second),
         )
-        order = StudyOrder(self._scene, cohort.withRows(rows), chosen)
+        order = StudyOrder(self._scene, cohort.withRows(rows), chosen, template_from(template, chosen.settings))
         for _ in order.gather():
             pass
         with tempfile.TemporaryDirectory() as folder:
-            result = study(order.members, order.options, order.earlierFits, Path(folder))
+            result = study(order.members, order.options, order.earlierFits, Path(folder), template=order.template)
         for warning in result.warnings:
             warnings.warn(warning, FitWarning, stacklevel=2)
         return result

@@ -134,15 +134,17 @@ def test_the_label_chooses_the_object_in_label_maps_only(scene, tmp_path):
     assert [(m.label, m.segment) for m in members[1:]] == [((17,), None), (None, "hippocampus"), (None, None)]
 
 
-def test_the_users_fits_are_used_as_they_are_and_others_only_save_a_sweep(scene, cohort):
+def test_unguided_the_users_fits_are_used_as_they_are_and_others_only_save_a_sweep(scene, cohort):
     for row, fields in zip(cohort.rows, ({"review": "rejected"}, {"corrected": True}, {})):
         give_fit(scene, row.node, **fields)
-    order = gathered(scene, cohort)
+    guided = gathered(scene, cohort)
+    assert [isinstance(member.source, tuple) for member in guided.members] == [False, True, True]
+    order = gathered(scene, cohort, independent=True)
     assert statuses(scene, cohort) == ["rejected", "corrected", "fitted"]
     assert (order.members[0].source.review, order.members[1].source.corrected) == ("rejected", True)
     assert isinstance(order.members[2].source, tuple)
     assert list(order.earlierFits) == ["p2"]
-    assert gathered(scene, cohort, settings=Settings(sections=9)).earlierFits == {}
+    assert gathered(scene, cohort, settings=Settings(sections=9), independent=True).earlierFits == {}
 
 
 def test_a_review_of_a_segment_that_was_edited_since_is_neither_used_nor_passed_over(scene, cohort):

@@ -13,6 +13,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 import lpdssrep
 from cohorts import BUMP_AT, two_groups
 from lpdssrep import FitWarning, InputError, Settings
+from lpdssrep.correspondence import identity_of
 from LPDSSRepGroupStatsLib.jobs import packing, tasks
 from LPDSSRepGroupStatsLib.jobs.progress import StageProgress
 from LPDSSRepGroupStatsLib.logic import LPDSSRepGroupStatsLogic
@@ -76,14 +77,25 @@ def test_a_model_that_is_no_solid_is_named(scene, stats):
         stats.compare([addModel(scene, "flat", flat)], [])
 
 
-def test_fits_of_the_first_module_are_not_made_again(scene, logic, tmp_path):
+def test_an_independent_study_does_not_make_the_first_modules_fits_again(scene, logic, tmp_path):
     nodes, settings = add_beans(scene, "s", range(6)), Settings(degrees=(2, 2), sections=9)
     for node in nodes:
         fit = logic.fit(node, "hippocampus", settings=settings)
         logic.show(replace(fit, notes=("made in the first module",), skeleton=replace(fit.skeleton)))
-    order = gathered(scene, cohort_of(nodes[:3], nodes[3:], segment="hippocampus"), settings=settings, **QUICK)
+    cohort = cohort_of(nodes[:3], nodes[3:], segment="hippocampus")
+    order = gathered(scene, cohort, settings=settings, independent=True, **QUICK)
     found = tasks.study(order.members, order.options, order.earlierFits, tmp_path)
     assert [fit.notes for fit in found.fits.values()] == [("made in the first module",)] * 6
+
+
+def test_a_subject_that_was_corrected_and_accepted_is_guided_like_the_rest(scene, logic, stats):
+    nodes, settings = add_beans(scene, "s", range(6)), Settings(degrees=(2, 2), sections=9)
+    logic.show(replace(logic.fit(nodes[0], "hippocampus", settings=settings), corrected=True, review="accepted"))
+    with pytest.warns(FitWarning):
+        found = stats.compare(nodes[:3], nodes[3:], "hippocampus", settings=settings, **QUICK)
+    assert {fit.template for fit in found.fits.values()} == {identity_of(found.template)}
+    assert (found.fits["s0"].review, found.fits["s0"].corrected) == ("accepted", False)
+    assert identity_of(packing.unpack(packing.pack(found)).template) == identity_of(found.template)
 
 
 def test_the_results_warnings_reach_the_console(scene, stats):

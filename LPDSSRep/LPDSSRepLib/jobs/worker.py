@@ -25,10 +25,11 @@ def main() -> None:
     waiting: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_listen, args=(requests, waiting), daemon=True).start()
     # Importing takes longer than a fit, so it is done before the first job arrives.
-    from lpdssrep import LPDSSRepError, io
+    from lpdssrep import LPDSSRepError
+    from lpdssrep.io import forget_itk_plugins, read_in_this_process
 
-    io.forget_itk_plugins()
-    io.read_in_this_process()
+    forget_itk_plugins()
+    read_in_this_process()
 
     while True:
         folder, moduleName, functionName, arguments = decode(waiting.get())

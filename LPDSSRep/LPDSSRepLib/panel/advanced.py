@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import qt
 import slicer
@@ -13,7 +14,7 @@ from lpdssrep.api import template_from
 from lpdssrep.io import bare_name
 from lpdssrep.model import SUFFIX
 
-from ..scene.store import inNameOrder
+from ..scene.store import FitStore, inNameOrder
 from .parameters import DEFAULTS, settingsOf
 from .session import Session
 from .settings import enableFitSettings, restoreDefaults, titleAdvanced
@@ -57,12 +58,8 @@ class AdvancedSection:
         self._session.selection.template = slicer.mrmlScene.GetNodeByID(key) if key else None
 
     def _askForTemplate(self) -> None:
-        kinds = _("Saved fits") + f" (*{SUFFIX})"
-        path = qt.QFileDialog.getOpenFileName(slicer.util.mainWindow(), _("Choose a template"), "", kinds)
-        if fit := template_from(path or None, Settings()):
-            self._session.selection.template = self._session.store.put(
-                replace(fit, name=fit.name or bare_name(path))
-            ).node
+        if node := askForTemplate(self._session.store):
+            self._session.selection.template = node
 
     def _reset(self) -> None:
         parameters = self._session.parameters
@@ -70,3 +67,11 @@ class AdvancedSection:
             restoreDefaults(parameters, keep={"keepOthers"})
             self._session.selection.kind = "solid"
             self._session.selection.template = None
+
+
+def askForTemplate(store: FitStore) -> Any:
+    """The node of a saved fit that the user picks, which is added to the scene. None on Cancel."""
+    kinds = _("Saved fits") + f" (*{SUFFIX})"
+    path = qt.QFileDialog.getOpenFileName(slicer.util.mainWindow(), _("Choose a template"), "", kinds)
+    fit = template_from(path or None, Settings())
+    return store.put(replace(fit, name=fit.name or bare_name(path))).node if fit else None

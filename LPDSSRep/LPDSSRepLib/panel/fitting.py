@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +16,6 @@ from slicer.i18n import tr as _
 from lpdssrep import Fit, InputError, Settings
 from lpdssrep.api import template_from
 from lpdssrep.correspondence import identity_of
-from lpdssrep.surface import SUBCORTICAL
 
 from ..jobs.tasks import divideObject, fitObject
 from ..scene.batches import everyCase, everySegment, isStillValid
@@ -34,8 +34,8 @@ from .work import Report, Step
 FAILURE_LINES = 5
 # An input with more segments or labels is likely an atlas, of which only some suit the method.
 MOST_FITTED_UNASKED = 3
-# As they stand in any atlas' names.
-NUCLEI = tuple(name.lower().partition("-")[0] for name in SUBCORTICAL)
+# The stems of the names that are ticked at first, as they stand in any atlas.
+NUCLEI = ("thalamus", "caudate", "putamen", "pallid", "hippocamp", "amygdala", "accumbens")
 
 
 class FittingSection:
@@ -130,7 +130,7 @@ class FittingSection:
         if _partCount(chosen[0].node) > MOST_FITTED_UNASKED:
             parts = partsOf(chosen[0].node)
             earlier = [part.key for part in parts if f"{part.title} {part.name}" in self._ticked]
-            nuclei = [part.key for part in parts if any(word in part.text.lower() for word in NUCLEI)]
+            nuclei = [part.key for part in parts if _isNucleus(part.text)]
             if (keys := askForParts(parts, earlier or nuclei or [_keyOf(chosen[0])])) is None:
                 return
             self._ticked = [f"{part.title} {part.name}" for part in parts if part.key in keys]
@@ -200,6 +200,11 @@ def _partCount(node: Any) -> int:
     if isA(node, "vtkMRMLSegmentationNode"):
         return len(segmentNames(node))
     return len(partsOf(node)) if isA(node, "vtkMRMLVolumeNode") else 1
+
+
+def _isNucleus(name: str) -> bool:
+    """A stem must start a word, or the hypothalamus and the parahippocampal gyrus would count."""
+    return any(word.startswith(NUCLEI) for word in re.findall("[a-z]+", name.lower()))
 
 
 def _keyOf(subject: Subject) -> str:

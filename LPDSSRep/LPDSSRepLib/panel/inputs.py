@@ -73,7 +73,7 @@ class InputSection:
         texts = {part.key: part.text for part in partsOf(node)} if _hasNumberedSegments(node) else names
         if names and selection.segmentId not in names:
             selection.segmentId = min(
-                names, key=lambda key: (names[key] != self._segmentName, LIKELY_SEGMENT not in texts[key].lower())
+                names, key=lambda key: (names[key] != self._segmentName, not _isLikely(texts[key]))
             )
         self._segmentName = names.get(selection.segmentId, self._segmentName)
         fillComboBox(self._ui.segmentComboBox, list(texts.items()), selection.segmentId)
@@ -87,7 +87,7 @@ class InputSection:
                 together = ",".join(part.key for part in parts)
                 choices.append((together, together))
             if not _namesOnly(selection.labels, node, parts):
-                likely = min(parts, key=lambda part: LIKELY_SEGMENT not in part.name.lower(), default=None)
+                likely = min(parts, key=lambda part: not _isLikely(part.name), default=None)
                 selection.labels = likely.key if likely else ""
             fillComboBox(comboBox, choices, selection.labels)
         if isNew or self._labelsIn(comboBox.currentText) != selection.labels:
@@ -127,6 +127,10 @@ class InputSection:
         self._choose("input", addSample(slicer.mrmlScene, "hippocampus"))
         if slicer.app.layoutManager():
             slicer.util.resetThreeDViews()
+
+
+def _isLikely(name: str) -> bool:
+    return LIKELY_SEGMENT in name.lower() and f"para{LIKELY_SEGMENT}" not in name.lower()
 
 
 def _hasNumberedSegments(node: Any) -> bool:

@@ -51,7 +51,7 @@ def askForParts(parts: Sequence[Part], ticked: Collection[str]) -> list[str] | N
     layout.addLayout(buttons)
     fit.setDefault(True)
     try:
-        if not dialog.exec():
+        if not dialog.exec_():
             return None
         return [part.key for part, item in zip(parts, items) if item.checkState() == qt.Qt.Checked]
     finally:

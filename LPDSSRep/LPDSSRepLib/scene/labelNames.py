@@ -97,7 +97,8 @@ def _segments(node: Any) -> list[Part]:
             counts[image] = _counts(image)
         volume = counts[image][segment.GetLabelValue()] * abs(float(np.prod(image.GetSpacing()))) if image else 0.0
         # Slicer numbers segments that are drawn by hand in the same way, but gives them other IDs.
-        name = names.get(numbers[key], "") if key in numbers and key == title else ""
+        isLabel = key == title and numbers.get(key) == segment.GetLabelValue()
+        name = names.get(numbers[key], "") if isLabel else ""
         parts.append(Part(key, title, name, volume))
     return parts
 

@@ -39,6 +39,8 @@ PROBES = 32
 PROBE_TOLERANCE = 1e-3
 # FSL FIRST signs the title line of its meshes, which lies within so many bytes.
 FIRST_MARK, TITLE_BYTES = b"fslvtkio", 400
+# On the model, because Slicer writes another title when it saves the scene.
+FROM_FIRST = "LPDSSRep.FromFirst"
 MIRRORED_FIRST = (
     "This model comes from FSL FIRST, whose left-handed coordinates Slicer loads as a mirror image, so anatomical "
     "directions are wrong. Fit FIRST's label map instead, or give the mesh file itself to a study."
@@ -144,8 +146,9 @@ def _withoutFlags(message: str) -> str:
 def _isFromFirst(node: Any) -> bool:
     if (storage := node.GetStorageNode()) is not None and (storage.GetFileName() or "").lower().endswith(".vtk"):
         with suppress(OSError), Path(storage.GetFileName()).open("rb") as file:
-            return FIRST_MARK in file.read(TITLE_BYTES)
-    return False
+            if FIRST_MARK in file.read(TITLE_BYTES):
+                node.SetAttribute(FROM_FIRST, "1")
+    return node.GetAttribute(FROM_FIRST) is not None
 
 
 def sameFingerprint(one: str, other: str) -> bool:

@@ -5,6 +5,7 @@ from .images.formats import NIBABEL_SUFFIXES
 from .images.reader import DETACHED_SUFFIXES, FREESURFER_SUFFIXES, IMAGE_SUFFIXES, read_image
 from .inputs import INPUT_SUFFIXES, label_names
 from .isolation import forget_itk_plugins, read_in_this_process
+from .meshes.neuro import GIFTI_SUFFIXES, is_freesurfer_surface
 from .names import bare_name, check_distinct_files, file_stem, name_key, numbered, subject_names
 from .packages import is_installed
 from .reading import reading
@@ -17,6 +18,7 @@ from .tables.reader import MOST_TABLE_BYTES, tables_in
 __all__ = [
     "DETACHED_SUFFIXES",
     "FREESURFER_SUFFIXES",
+    "GIFTI_SUFFIXES",
     "IMAGE_SUFFIXES",
     "INPUT_SUFFIXES",
     "KINDS",
@@ -26,6 +28,7 @@ __all__ = [
     "check_distinct_files",
     "file_stem",
     "forget_itk_plugins",
+    "is_freesurfer_surface",
     "is_installed",
     "label_names",
     "loads",

@@ -2,10 +2,11 @@
 
 from .checks import compared_groups
 from .options import MIRROR_CHOICES
-from .places import FITS, MEAN, REFIT, SWEEP, TEMPLATE, WORK, WORK_STAGES
+from .places import CORRECTED, FITS, MEAN, REFIT, SWEEP, TEMPLATE, WORK, WORK_STAGES
 from .quality import SubjectRecord
 
 __all__ = [
+    "CORRECTED",
     "FITS",
     "MEAN",
     "MIRROR_CHOICES",

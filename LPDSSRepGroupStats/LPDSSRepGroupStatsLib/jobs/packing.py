@@ -1,6 +1,7 @@
 """A result as text that a scene can hold: a zip file in Base64, with the layout of a result folder.
 
-It has `study.npz`, `fits/`, and the `work/` from which the next run resumes. Later versions must keep reading it.
+It has `study.npz`, `fits/`, any template, and the `work/` from which the next run resumes.
+Later versions must keep reading it.
 """
 
 from __future__ import annotations
@@ -20,9 +21,9 @@ from lpdssrep.files import write_text
 from lpdssrep.io import file_stem, loads
 from lpdssrep.model import SUFFIX, dumps
 from lpdssrep.report import ARCHIVE, MOST_UNPACKED_BYTES, write_archive
-from lpdssrep.study import FITS, REFIT, SWEEP, WORK
+from lpdssrep.study import FITS, MEAN, TEMPLATE, WORK, WORK_STAGES
 
-WORK_FOLDERS = (f"{WORK}/{SWEEP}", f"{WORK}/{REFIT}")
+WORK_FOLDERS = tuple(f"{WORK}/{stage}" for stage in WORK_STAGES)
 DAMAGED = "The result in this scene is damaged. Run the study again."
 
 
@@ -30,11 +31,14 @@ def pack(result: StudyResult, workedIn: Path | None = None) -> str:
     content = io.BytesIO()
     with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(write_archive(result, Path(scratch) / ARCHIVE), ARCHIVE)
+        if result.template:
+            archive.writestr(TEMPLATE, dumps(result.template, detail=True))
         for name, fit in result.fits.items():
             archive.writestr(_entry(FITS, name), dumps(fit))
-            for entry in (_entry(folder, name) for folder in WORK_FOLDERS):
-                if workedIn and (workedIn / entry).is_file():
-                    archive.write(workedIn / entry, entry)
+        work = [f"{WORK}/{MEAN}/{TEMPLATE}", *(_entry(folder, name) for folder in WORK_FOLDERS for name in result.fits)]
+        for entry in dict.fromkeys(work):
+            if workedIn and (workedIn / entry).is_file():
+                archive.write(workedIn / entry, entry)
     return base64.b64encode(content.getvalue()).decode("ascii")
 
 
@@ -42,6 +46,8 @@ def unpack(packed: str) -> StudyResult:
     with _asDamage(), tempfile.TemporaryDirectory() as scratch:
         archive = _archive(packed)
         (Path(scratch) / ARCHIVE).write_bytes(archive.read(ARCHIVE))
+        if TEMPLATE in archive.namelist():
+            (Path(scratch) / TEMPLATE).write_bytes(archive.read(TEMPLATE))
         result = open_study(scratch)
     return replace(result, fits=_PackedFits(archive, result.fits))
 

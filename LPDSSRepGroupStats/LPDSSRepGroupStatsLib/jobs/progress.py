@@ -9,7 +9,8 @@ from collections.abc import Callable
 SPANS = {
     "Preparing": (0.0, 0.03),
     "Reading": (0.03, 0.04),
-    "Fitting": (0.04, 0.65),
+    "Making the template": (0.04, 0.15),
+    "Fitting": (0.15, 0.65),
     "Fitting at the cohort's degrees": (0.65, 0.88),
     "Permuting": (0.88, 0.92),
     "Classifying": (0.92, 0.95),

@@ -12,7 +12,7 @@ from lpdssrep import Fit, InputError, Member, StudyOptions, StudyResult, open_st
 from lpdssrep.batch import Task, fingerprint_of, saved_path
 from lpdssrep.io import surface_of
 from lpdssrep.report import prepare_folder, write_folder
-from lpdssrep.study import FITS, REFIT, SWEEP, WORK
+from lpdssrep.study import CORRECTED, FITS, REFIT, SWEEP, TEMPLATE, WORK
 
 from .packing import pack, unpack, unpackWork
 from .progress import StageProgress
@@ -26,15 +26,19 @@ def study(
     earlierFits: Mapping[str, Fit],
     folder: Path,
     progress: Progress = lambda fraction, words: None,
+    template: Fit | None = None,
 ) -> StudyResult:
-    """Run in `folder`, and resume from what is there. `earlierFits`, by id, were made with the same settings."""
+    """Run in `folder`, and resume from what is there.
+
+    `earlierFits`, by id, were made with the same settings, or else hold a user's review.
+    """
     stages, ready = StageProgress(progress), []
     for member in members:
         ready.append(_withSurface(member))
         if member.id in earlierFits:
             _offer(earlierFits[member.id], ready[-1], options, folder)
         stages("Preparing", len(ready), len(members))
-    return run_study(ready, folder, options, progress=stages)
+    return run_study(ready, folder, options, progress=stages, template=template)
 
 
 def packedStudy(
@@ -44,14 +48,17 @@ def packedStudy(
     folder: Path,
     earlierResult: str,
     progress: Progress,
+    template: Fit | None = None,
 ) -> str:
     """The study as the scene stores it. `folder` is the panel's own."""
     # A run honours the reviews that it finds in there, but the user may have withdrawn them in the scene since.
     shutil.rmtree(folder / FITS, ignore_errors=True)
+    shutil.rmtree(folder / CORRECTED, ignore_errors=True)
+    (folder / TEMPLATE).unlink(missing_ok=True)
     if earlierResult:
         with suppress(InputError):
             unpackWork(earlierResult, folder)
-    return pack(study(members, options, earlierFits, folder, progress), folder)
+    return pack(study(members, options, earlierFits, folder, progress, template), folder)
 
 
 def packedFolder(folder: Path, progress: Progress) -> str:
@@ -89,5 +96,6 @@ def _withSurface(member: Member) -> Member:
 def _offer(fit: Fit, member: Member, options: StudyOptions, folder: Path) -> None:
     """Put a fit where the study looks for those of an earlier run."""
     fingerprint = fingerprint_of(Task(member.id, member.source, settings=options.settings))  # type: ignore[arg-type]
-    path = saved_path(folder / WORK / (REFIT if options.settings.degrees else SWEEP), member.id)
+    stage = REFIT if options.settings.degrees else SWEEP
+    path = saved_path(folder / FITS if fit.review or fit.corrected else folder / WORK / stage, member.id)
     replace(fit, source={**fit.source, "fingerprint": fingerprint}).save(path)

@@ -81,7 +81,7 @@ class AddingSection:
         path = fullPath(self._ui.tablePathEdit, _("the cohort table"))
         if path.suffix.lower() == ".xlsx":
             offerPackages(_("Reading an Excel workbook"), "openpyxl")
-        return gathering.rowsOfTable(path)
+        return gathering.rowsOfTable(path, self._ui.patternLineEdit.text.strip())
 
     def _files(self) -> list[Row]:
         edits = [edit for edit in (self._ui.firstPathEdit, self._ui.secondPathEdit) if edit.currentPath]

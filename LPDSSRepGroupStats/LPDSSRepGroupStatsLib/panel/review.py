@@ -13,7 +13,10 @@ from lpdssrep import InputError
 from lpdssrep.stats import OUTLIER_SCORE
 from lpdssrep.study import SubjectRecord
 from LPDSSRepLib.panel.widgets import setBanner
+from LPDSSRepLib.scene.presenter import Presenter
+from LPDSSRepLib.scene.store import FitStore
 
+from ..scene.choices import Choices
 from ..scene.cohort import Row
 from ..scene.reviewing import FLIP_BUTTONS, handOver, modelOf, pendingFlips, surfaceOf
 from ..scene.survey import State, stateOf
@@ -32,6 +35,7 @@ class ReviewSection:
         session.connect(self.grid.table, "itemSelectionChanged()", self._onSelected)
         session.onClick(self._ui.excludeButton, self._toggleIncluded)
         session.onClick(self._ui.correctButton, self._correct)
+        session.onClick(self._ui.templateButton, self._openTemplate)
         self._flipButtons = {getattr(self._ui, f"{name}Button"): flips for name, flips in FLIP_BUTTONS.items()}
         for button, flips in self._flipButtons.items():
             session.onClick(button, partial(self._flip, flips))
@@ -65,6 +69,13 @@ class ReviewSection:
         for button in self._flipButtons:
             button.enabled = row is not None and record is not None and record.included
         ui.correctButton.enabled = row is not None and row.node is not None
+        isGuided = stored is not None and stored.result.template is not None
+        ui.templateButton.visible = isGuided
+        meaning = _(
+            "One template guides all fits, and nobody gets a skeleton of their own. Accepting a subject vouches for "
+            "its segmentation, and rejecting leaves it out. To change the skeletons, correct the template."
+        )
+        setBanner(ui.guidanceLabel, meaning if isGuided else "")
 
     def drawing(self) -> tuple[str, frozenset[str]] | None:
         """What tells one picture of a subject from another. None if no subject is selected."""
@@ -106,6 +117,14 @@ class ReviewSection:
         cohort = self._session.cohort
         rows = tuple(replace(each, **changes) if each is row else each for each in cohort.rows)
         self._session.setCohort(replace(cohort, rows=rows))
+
+    def _openTemplate(self) -> None:
+        scene, stored = self._session.scene, self._session.stored
+        if stored is not None and (own := stored.result.template):
+            # A result from elsewhere has no bearing on the cohort, and neither has its template.
+            shown = Choices(scene).opened(own) if stored.inputs else FitStore(scene).put(own)
+            slicer.util.selectModule("LPDSSRep")
+            Presenter(scene).show(shown)
 
     def _correct(self) -> None:
         stored, row = self._session.stored, self._row()

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import shutil
 import tempfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from slicer.i18n import tr as _
 
-from lpdssrep.io import FREESURFER_SUFFIXES
+from lpdssrep.api import template_from
+from lpdssrep.io import GIFTI_SUFFIXES, IMAGE_SUFFIXES, INPUT_SUFFIXES, NIBABEL_SUFFIXES, is_freesurfer_surface
 from lpdssrep.study import WORK
 from LPDSSRepLib.panel.packages import offerPackages
 from LPDSSRepLib.panel.widgets import setBanner
 
 from ..jobs.tasks import packedStudy
+from ..scene.choices import Choices
 from ..scene.freshness import OUT_OF_DATE, inputsRecord, settingsRecord
 from ..scene.orders import StudyOrder
 from ..scene.store import writeResult
@@ -60,16 +63,22 @@ class RunningSection:
         # On macOS a click on a button leaves the focus where it was, and what is typed there would not count yet.
         self._ui.runButton.setFocus()
         session.read()
-        order = StudyOrder(session.scene, session.cohort, parameters.options())
+        choices = Choices(session.scene)
+        options, guide = choices.appliedTo(parameters.options()), choices.template
+        order = StudyOrder(
+            session.scene, session.cohort, options, template_from(guide.fit if guide else None, options.settings)
+        )
         if order.options.classify and not self._askedToClassify:
             self._askedToClassify = True
             offerPackages(_("Classification, which the rest of the study can do without,"), "sklearn")
         if order.options.settings.flattening == "tsne":
             offerPackages(_("Flattening by t-SNE"), "sklearn")
-        if any(row.path.lower().endswith(FREESURFER_SUFFIXES) for row in order.cohort.rows):
-            offerPackages(_("Reading FreeSurfer's files"), "nibabel")
+        for package in sorted({_readerOf(row.path) for row in order.cohort.rows if row.path} - {""}):
+            offerPackages(_("Reading the cohort's files"), package)
         settings = settingsRecord(session.scene, parameters.settingNames)
-        session.activity.prepare(order.gather(), len(order.cohort.rows), partial(self._submit, order, settings))
+        session.activity.prepare(
+            order.gather(), len(order.cohort.rows), partial(self._submit, order, settings, choices.record())
+        )
 
     def _classify(self) -> None:
         if offerPackages(_("Classification"), "sklearn"):
@@ -78,7 +87,7 @@ class RunningSection:
         else:
             self._session.tell(_("Classification needs scikit-learn, which is not installed."), "check")
 
-    def _submit(self, order: StudyOrder, settings: dict[str, str]) -> None:
+    def _submit(self, order: StudyOrder, settings: dict[str, str], choices: dict[str, str]) -> None:
         """The folder outlives a run, so that the next one, or one after Cancel, fits only what is missing."""
         stored = self._session.stored
         self._folder = self._folder or Path(tempfile.mkdtemp(prefix="lpdssrep-study-"))
@@ -86,10 +95,11 @@ class RunningSection:
             "members": order.members,
             "options": order.options,
             "earlierFits": order.earlierFits,
+            "template": order.template,
             "folder": self._folder,
             "earlierResult": stored.packed if stored and not (self._folder / WORK).exists() else "",
         }
-        inputs = inputsRecord(order.cohort, order.states, settings)
+        inputs = {**inputsRecord(order.cohort, order.states, settings), "choices": choices}
         self._session.activity.submit(packedStudy, arguments, partial(self._finish, inputs))
 
     def _finish(self, inputs: dict[str, Any], packed: str) -> None:
@@ -99,3 +109,15 @@ class RunningSection:
     def _cancel(self) -> None:
         self._session.activity.cancel()
         self._session.tell(_("Cancelled. Finished fits are kept for the next run."))
+
+
+def _readerOf(path: str) -> str:
+    """The package that the file needs, if any. SlicerSALT lacks even SimpleITK."""
+    name = path.lower()
+    if name.endswith((*NIBABEL_SUFFIXES, *GIFTI_SUFFIXES)):
+        return "nibabel"
+    if name.endswith(INPUT_SUFFIXES):
+        return "SimpleITK" if name.endswith(IMAGE_SUFFIXES) else ""
+    with suppress(OSError, ValueError):
+        return "nibabel" if is_freesurfer_surface(Path(path)) else ""
+    return ""

@@ -20,6 +20,9 @@ def inPanelWords(message: str) -> str:
             r"Under the cohort's table, set Label to one, such as \1, or to several that make the object, such as \2"
         ),
         r"Choose one with --segment( NAME)?": _("Name one as the Segment, under the cohort's table"),
+        r"with --independent": _("independently (Advanced, Template)"),
+        r"with --label-table": _("under Advanced, “Label names”"),
+        r"with --coordinate-system( [A-Z]{3}\b)?": _("under Advanced, “Unstated axes”"),
         r"with the same --degrees": _("with the same fixed degrees"),
     }
     for option, control in replacements.items():

@@ -26,7 +26,7 @@ class Row:
     node: Any = None
     path: str = ""
     side: str = ""
-    label: tuple[int, ...] | None = None
+    label: tuple[Any, ...] | None = None
     segment: str | None = None
     covariates: Mapping[str, str] = field(default_factory=dict)
     include: bool = True

@@ -8,6 +8,7 @@ from typing import Any
 from lpdssrep.words import listing
 from LPDSSRepLib.scene.sources import sameFingerprint
 
+from .choices import CHOSEN, Choices
 from .cohort import Cohort
 from .store import parameterNode
 from .survey import State
@@ -47,7 +48,10 @@ def changeSince(then: dict[str, Any], scene: Any, cohort: Cohort, states: Sequen
         return "The groups to compare or the covariates have changed."
     if changed := [name for name, entry in after.items() if not _same(entry, before[name])]:
         return f"Something has changed about {listing(changed)}."
-    return "A setting under Advanced has changed." if now["settings"] != then["settings"] else ""
+    earlier, choices = then.get("choices", {}), Choices(scene).record()
+    if choices.get(CHOSEN) != earlier.get(CHOSEN):
+        return "The template has changed, and all subjects will follow it."
+    return "A setting under Advanced has changed." if (now["settings"], choices) != (then["settings"], earlier) else ""
 
 
 def sameStamp(one: str, other: str) -> bool:

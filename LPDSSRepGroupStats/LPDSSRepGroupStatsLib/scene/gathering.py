@@ -63,10 +63,10 @@ def rowsOfSceneFolders(scene: Any, first: int, second: int) -> list[Row]:
     return [row for item in (first, second) for row in rowsOfNodes(folders[item], tree.GetItemName(item))]
 
 
-def rowsOfTable(path: Path) -> list[Row]:
+def rowsOfTable(path: Path, pattern: str = "") -> list[Row]:
     return [
         Row(each.id, each.group, None, str(each.path), each.side, each.label, each.segment, each.covariates)
-        for each in read_cohort(path)
+        for each in read_cohort(path, pattern or None)
     ]
 
 

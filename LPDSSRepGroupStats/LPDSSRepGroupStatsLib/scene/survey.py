@@ -40,7 +40,7 @@ class State:
     subject: Subject | None = None
     fit: Fit | None = None
     earlierFit: Fit | None = None
-    label: tuple[int, ...] | None = None
+    label: tuple[Any, ...] | None = None
     segment: str | None = None
 
 
@@ -114,5 +114,5 @@ def _isCurrent(stored: StoredFit, subject: Subject) -> bool:
     return sameFingerprint(stored.node.GetAttribute(FINGERPRINT) or "", subjectStamp(subject))
 
 
-def _label(cohort: Cohort) -> tuple[int, ...] | None:
+def _label(cohort: Cohort) -> tuple[Any, ...] | None:
     return parse_label(cohort.label) if cohort.label else None

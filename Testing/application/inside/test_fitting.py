@@ -90,7 +90,9 @@ def test_every_setting_reaches_the_fit_and_can_be_restored():
     panel.catch_up()
     reveal(ui.sheetDegreeSpinBox).value = 2
     assert panel.run().settings == Settings(**wanted, degrees=(2, 4))
-    assert {each.name for each in dataclasses.fields(Settings)} == {*wanted, "degree_range", "degrees", "vertices"}
+    # A node has its coordinate system from Slicer, and its label table from the Names button.
+    others = {"degree_range", "degrees", "vertices", "coordinate_system", "label_table"}
+    assert {each.name for each in dataclasses.fields(Settings)} == {*wanted, *others}
     assert "changed" in ui.advancedButton.text
     press(ui.resetButton)
     assert (ui.advancedButton.text, ui.sectionsSpinBox.value) == ("Advanced", 21)

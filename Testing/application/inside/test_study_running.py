@@ -18,6 +18,7 @@ from study_panel import StudyPanel, answering, column, drawn, shown_chart, write
 
 import lpdssrep
 from cohorts import two_groups
+from lpdssrep.correspondence import identity_of
 from lpdssrep.io.exports.srep_writer import write_srep
 from scene.scenes import erase_a_voxel
 from scene.study_scenes import add_beans, add_fit_nodes, bean
@@ -87,14 +88,25 @@ def test_segmentations_give_the_command_lines_numbers_and_are_fitted_only_once(t
     panel = StudyPanel()
     assert "changed about patient6" in panel.state
     assert column(ui.cohortTable, 3)[6] == "rejected"
-    sweeps = {path: date for path, date in fit_dates(panel).items() if path.parent.name == "sweep"}
-    assert [subject.status for subject in panel.run().subjects[6:]] == ["rejected", "excluded"]
-    assert sweeps.items() <= fit_dates(panel).items()
+    press(ui.templateButton)
+    assert not first_module.session.fit.corrected
+    press(first_module.ui.reverseButton)
+    corrected = first_module.session.fit
+    np.testing.assert_array_equal(corrected.skeleton.ends, result.template.skeleton.ends[::-1])
+    panel = StudyPanel()
+    assert ui.templateComboBox.currentText == "template"
+    second = panel.run()
+    assert [subject.status for subject in second.subjects[6:]] == ["rejected", "excluded"]
+    assert {second.fits[subject.id].template for subject in second.included} == {identity_of(corrected)}
+    assert second.template.source == result.template.source
 
     assert slicer.util.saveScene(str(tmp_path / "study.mrb"))
     slicer.mrmlScene.Clear(0)
     slicer.util.loadScene(str(tmp_path / "study.mrb"))
     assert (panel.state, column(ui.cohortTable, 3)[6:]) == ("", ["rejected", "no segment"])
+    assert identity_of(panel.result.template) == identity_of(corrected)
+    choose(ui.templateComboBox, "The cohort's mean shape")
+    assert "The template has changed" in panel.state
     erase_a_voxel(slicer.util.getNode("control0"), 1)
     assert "changed about control0" in panel.state
 
