@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -24,6 +25,8 @@ from .subjects import labelsIn, segmentNames
 
 # On an input: the table that the user chose, as JSON, so that a saved scene does not need the file.
 LABEL_NAMES = "LPDSSRep.LabelNames"
+# And the table that lay beside its file, which a .mrb leaves behind.
+FOUND_NAMES = "LPDSSRep.FoundLabelNames"
 FOLDER_TABLE = "labels.tsv"
 # What Slicer calls the segments of a label map that came without a colour table.
 NUMBERED_SEGMENT = re.compile(r"Segment_([0-9]{1,9})")
@@ -47,15 +50,27 @@ class Part:
 
 
 def useLabelTable(node: Any, path: PathLike) -> None:
-    node.SetAttribute(LABEL_NAMES, json.dumps(label_names(path, path)))
+    node.SetAttribute(LABEL_NAMES, _asAttribute(label_names(path, path)))
 
 
 def labelNames(node: Any) -> LabelNames | None:
     """From the table that the user chose, the colour table, or a table beside the file. None means FreeSurfer's."""
-    if chosen := node.GetAttribute(LABEL_NAMES):
-        with suppress(ValueError):
-            return dict(json.loads(chosen))
-    return _colourNames(node) or _namesBesideFile(node)
+    if names := _keptNames(node, LABEL_NAMES) or _colourNames(node):
+        return names
+    if (names := _namesBesideFile(node)) and names != _keptNames(node, FOUND_NAMES):
+        node.SetAttribute(FOUND_NAMES, _asAttribute(names))
+    return _keptNames(node, FOUND_NAMES)
+
+
+def _asAttribute(names: LabelNames | None) -> str:
+    """A scene file gives colons, semicolons and quotes in an attribute a meaning of their own."""
+    return quote(json.dumps(names), safe="")
+
+
+def _keptNames(node: Any, attribute: str) -> LabelNames | None:
+    with suppress(ValueError, TypeError):
+        return dict(json.loads(unquote(node.GetAttribute(attribute) or "")))
+    return None
 
 
 def partsOf(node: Any) -> list[Part]:

@@ -13,7 +13,7 @@ from cohorts import two_groups
 from lpdssrep import samples
 from lpdssrep.correspondence import identity_of
 from lpdssrep.io.exports.kinds import KINDS, export
-from LPDSSRepLib.scene.labelNames import useLabelTable
+from LPDSSRepLib.scene.labelNames import labelNames, useLabelTable
 from LPDSSRepLib.scene.samples import addSegmentation
 from scene.scenes import add_label_map, erase_a_voxel, node_classes, put_under_matrix
 
@@ -264,3 +264,9 @@ def test_ticked_labels_of_an_atlas_are_named_and_fitted_from_a_template(tmp_path
     ui.labelComboBox.setEditText("")
     panel.run()
     assert panel.message == "atlas holds the labels 1, 2, 3, 9. Choose the object's label."
+    assert slicer.util.saveScene(str(tmp_path / "atlas.mrb"))
+    slicer.mrmlScene.Clear(0)
+    slicer.util.loadScene(str(tmp_path / "atlas.mrb"))
+    panel.catch_up()
+    assert labelNames(panel.session.selection.input) == {"CSF": [1], "Hippocampus Left": [9]}
+    assert ui.templateComboBox.currentText == template.name

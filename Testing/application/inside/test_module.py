@@ -99,7 +99,7 @@ def test_the_panel_fits_a_laptop_and_every_control_explains_itself():
     assert panel.widget.panel.widget.minimumSizeHint.width() <= 440
     kinds = ("QPushButton", "QCheckBox", "QComboBox", "QAbstractSpinBox")
     ours = re.findall(
-        r'<widget class="\w+" name="(\w+)"', Path(panel.widget.resourcePath("UI/LPDSSRep.ui")).read_text()
+        r'<widget class="\w+" name="(\w+)"', Path(panel.widget.resourcePath("UI/LPDSSRep.ui")).read_text("utf-8")
     )
     controls = [widget for name in ours[1:] if any(map((widget := getattr(panel.ui, name)).inherits, kinds))]
     assert len(controls) > 40
