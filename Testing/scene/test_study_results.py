@@ -88,14 +88,22 @@ def test_an_independent_study_does_not_make_the_first_modules_fits_again(scene, 
     assert [fit.notes for fit in found.fits.values()] == [("made in the first module",)] * 6
 
 
-def test_a_subject_that_was_corrected_and_accepted_is_guided_like_the_rest(scene, logic, stats):
+def test_a_reviewed_subject_is_guided_like_the_rest_and_a_stored_result_resumes(scene, logic, tmp_path):
     nodes, settings = add_beans(scene, "s", range(6)), Settings(degrees=(2, 2), sections=9)
     logic.show(replace(logic.fit(nodes[0], "hippocampus", settings=settings), corrected=True, review="accepted"))
-    with pytest.warns(FitWarning):
-        found = stats.compare(nodes[:3], nodes[3:], "hippocampus", settings=settings, **QUICK)
+    order = gathered(scene, cohort_of(nodes[:3], nodes[3:], segment="hippocampus"), settings=settings, **QUICK)
+    packed = tasks.packedStudy(
+        order.members, order.options, order.earlierFits, tmp_path / "first", "", lambda *at: None
+    )
+    found = packing.unpack(packed)
     assert {fit.template for fit in found.fits.values()} == {identity_of(found.template)}
     assert (found.fits["s0"].review, found.fits["s0"].corrected) == ("accepted", False)
-    assert identity_of(packing.unpack(packing.pack(found)).template) == identity_of(found.template)
+
+    packing.unpackWork(packed, again := tmp_path / "again")
+    dates = {path: path.stat().st_mtime_ns for path in again.glob("work/*/*")}
+    assert sorted(path.parent.name for path in dates) == ["guided"] * 6 + ["mean"]
+    tasks.study(order.members, order.options, order.earlierFits, again)
+    assert {path: path.stat().st_mtime_ns for path in dates} == dates
 
 
 def test_the_results_warnings_reach_the_console(scene, stats):

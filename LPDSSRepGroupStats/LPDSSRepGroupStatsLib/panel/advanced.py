@@ -60,7 +60,10 @@ class AdvancedSection:
             for each in inNameOrder(FitStore(self._session.scene).all())
             if not each.isFlat
         ]
-        ways = [("", _("The cohort's mean shape")), (INDEPENDENT, _("None: independent fits")), *fits]
+        own = _("The cohort's mean shape")
+        if guide is None and (parameters.fit.method == "paper" or not parameters.study.sharedDegrees):
+            own = _("None, as the settings below imply")
+        ways = [("", own), (INDEPENDENT, _("None: independent fits")), *fits]
         fillComboBox(
             ui.templateComboBox, ways, guide.node.GetID() if guide else INDEPENDENT if choices.get(INDEPENDENT) else ""
         )

@@ -9,7 +9,7 @@ from slicer.i18n import tr as _
 
 def inPanelWords(message: str) -> str:
     # Translating is slow, and the tables pass every subject's reasons through here.
-    if "--" not in message:
+    if "--" not in message and "object's label." not in message:
         return message
     replacements = {
         r"Name the two to compare, with --between A,B": _("Choose the two to compare, under the cohort's table"),
@@ -18,6 +18,10 @@ def inPanelWords(message: str) -> str:
         r"Give the cohort a side column": _("Fill in the Side column"),
         r"Choose one \(--label (\S+)\), or several that together make the object \(--label (\S+)\)": _(
             r"Under the cohort's table, set Label to one, such as \1, or to several that make the object, such as \2"
+        ),
+        r"(labels (-?\d+), (-?\d+)[^.]*\.) Choose the object's label": r"\1 "
+        + _(
+            r"Under the cohort's table, set Label to one, such as \2, or to several that make the object, such as \2,\3"
         ),
         r"Choose one with --segment( NAME)?": _("Name one as the Segment, under the cohort's table"),
         r"with --independent": _("independently (Advanced, Template)"),
