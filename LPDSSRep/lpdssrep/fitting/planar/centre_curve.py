@@ -43,6 +43,12 @@ class Midline:
     weights: Array
     stiffness: Array
 
+    def pinned(self) -> Midline:
+        """The same, with the ends held where the most flexible curve has them."""
+        ends = self.curve(MIDLINE_DEGREE)[[0, -1]]
+        points = np.concatenate([ends[:1], self.points[1:-1], ends[1:]])
+        return Midline(points, np.r_[ANCHOR_WEIGHT, self.weights[1:-1], ANCHOR_WEIGHT], self.stiffness)
+
     def curve(self, degree: int) -> Array:
         """The polynomial in arc length, as a dense polyline from end to end."""
         values, bends = _VALUES[:, : degree + 1], _BENDS[:, : degree + 1]

@@ -40,4 +40,6 @@ def relax(outline: Outline, degrees: Iterable[int], method: str, delta: float, a
     if method == "paper":
         return RelaxedCVS(outline, cvs, {degree: graph_curve(cvs, degree, anchored) for degree in degrees})
     middle = midline(outline, cvs, anchored)
-    return RelaxedCVS(outline, cvs, {degree: middle.curve(degree) for degree in degrees})
+    # All degrees share the vertices, except that a straight line between them would leave a bent object.
+    pinned = middle.pinned()
+    return RelaxedCVS(outline, cvs, {degree: (pinned if degree > 1 else middle).curve(degree) for degree in degrees})
