@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Array, dot, length, transformed, unit
 from ..fitting.geometry.solid import Solid
@@ -18,6 +18,8 @@ TILES = 400
 SLIVER = 0.2
 # Patches whose tangent planes stand for the surface near a point.
 NEAR_PATCHES = 4
+# In sizes of the object: closest points this far apart count half (3 mm on a hippocampus).
+REACH = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +75,15 @@ def cloud_of(solid: Solid) -> Cloud:
     return own.moved(solid.to_world)
 
 
-def to_surface(centres: Any, normals: Array, points: Array) -> tuple[Array, Array]:
-    """How far `points` lie under the surface, and its normal there. `centres` is a k-d tree of the patches."""
+def to_surface(centres: cKDTree, normals: Array, points: Array) -> tuple[Array, Array, Array]:
+    """How far `points` lie under the surface, its normal there, and the distance to the nearest of the `centres`."""
     apart, near = centres.query(points, NEAR_PATCHES)
     weights = 1 / (apart + 0.2 * apart.mean()) ** 2
     weights /= weights.sum(axis=1, keepdims=True)
     depths = dot(centres.data[near] - points[:, None], normals[near])
-    return dot(depths, weights), (normals[near] * weights[..., None]).sum(axis=1)
+    return dot(depths, weights), (normals[near] * weights[..., None]).sum(axis=1), apart[:, 0]
+
+
+def within_reach(apart: Array) -> Array:
+    """The weight of pairs so many sizes apart. It fades where only one surface has a part, such as a long tail."""
+    return 1 / (1 + (apart / REACH) ** 4)

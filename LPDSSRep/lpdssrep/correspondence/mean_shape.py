@@ -116,7 +116,7 @@ def _laid_on(points: Array, modes: Array, deformations: Deformations, subject: C
     """The mean's `points` on the subject's surface, in the mean's coordinates."""
     moved = points + modes @ deformations.onto(subject, pose.similarity)[-1].coefficients
     target = subject.moved(np.linalg.inv(pose.similarity))
-    depths, normals = to_surface(cKDTree(target.points), target.normals, moved)
+    depths, normals, _ = to_surface(cKDTree(target.points), target.normals, moved)
     return moved + depths[:, None] * normals
 
 

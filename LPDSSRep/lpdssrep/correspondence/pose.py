@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array, cross, dot, unit
-from .cloud import Cloud, to_surface
+from .cloud import Cloud, to_surface, within_reach
 
 LEFT_RIGHT = np.diag([-1.0, 1.0, 1.0])
 # Every way of laying three axes on three axes.
@@ -29,6 +31,11 @@ SAME_POSE_DEGREES = 40.0
 CLEARLY_BETTER, CLOSE_CALL = 1.5, 1.1
 # In sizes of the object. Misfits below this are those of the sampling, and don't tell poses apart.
 LEAST_MISFIT = 0.015
+# A rater's errors displace the surface smoothly over this width, in sizes of the object. Their variance is this many
+# times that of the rough errors, averaged over the whole surface.
+RATER_WIDTH, SMOOTH_ERRORS = 0.3, 40.0
+# The scale stays within this ratio of the one that matches the volumes, so that it can't shrink into a stranger.
+MOST_RESCALED = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,17 +119,21 @@ class _Matcher:
 
     def finished(self, turn: Array, shift: Array) -> tuple[Array, float]:
         """Only the template seeks the subject here, so that a part which the template lacks does not pull it."""
-        (template, subject), turns, shifts = self._clouds, turn[None], shift[None]
+        template, subject = self._clouds
         ours, theirs = (both[:, :3] for both in self._both)
-        tree = cKDTree(theirs)
+        tree, gauge, scale = cKDTree(theirs), _scale_gauge(template), 1.0
         for _ in range(FINAL_STEPS):
-            points = ours @ turns[0].T + shifts
-            gaps, normals = to_surface(tree, subject.normals, points)
-            turns, shifts = _stepped(turns, shifts, points[None], normals[None], gaps[None], template.weights)
+            offsets = scale * ours @ turn.T
+            gaps, normals, apart = to_surface(tree, subject.normals, offsets + shift)
+            rows = np.c_[cross(offsets, normals), normals, dot(offsets, normals)]
+            weighted = np.c_[rows[:, :6], gauge].T * template.weights * within_reach(apart)
+            change = np.linalg.solve(weighted @ rows + DAMPING * np.eye(7), weighted @ gaps)
+            turn, shift = Rotation.from_rotvec(change[:3]).as_matrix() @ turn, shift + change[3:6]
+            scale = float(np.clip(scale * (1 + change[6]), 1 / MOST_RESCALED, MOST_RESCALED))
         similarity = np.eye(4)
-        similarity[:3, :3] = turns[0] * subject.size / template.size
-        similarity[:3, 3] = subject.centre + subject.size * shifts[0] - similarity[:3, :3] @ template.centre
-        return similarity, float(self._misfits(turns, shifts, None)[0])
+        similarity[:3, :3] = turn * scale * subject.size / template.size
+        similarity[:3, 3] = subject.centre + subject.size * shift - similarity[:3, :3] @ template.centre
+        return similarity, float(self._misfits(turn[None], shift[None], None)[0])
 
     def _misfits(self, turns: Array, shifts: Array, count: int | None) -> Array:
         _, gaps, normals, weights = self._gaps(turns, shifts, count)
@@ -144,6 +155,21 @@ class _Matcher:
         reached, reaching = subject[self._trees[1].query(forward)[1]], template[self._trees[0].query(back)[1]]
         own = np.broadcast_to(subject[some[1]], reaching.shape)
         return np.concatenate([forward, reaching @ moves + offsets], axis=1), np.concatenate([reached, own], axis=1)
+
+
+@lru_cache(maxsize=1)
+def _scale_gauge(template: Cloud) -> Array:
+    """How much the gap at each patch says about the scale, by generalized least squares.
+
+    A rater who displaces a thin part moves both its faces. The volume, or a plain fit, takes some of that for a change
+    of scale, and 1% of scale moves the end of a caudate's tail by half a millimetre.
+    """
+    points, normals, weights = (template.points - template.centre) / template.size, template.normals, template.weights
+    alike = np.exp(-cdist(points, points, "sqeuclidean") / (2 * RATER_WIDTH**2)) * (normals @ normals.T)
+    rows = np.c_[cross(points, normals), normals, dot(points, normals)]
+    whitened = np.linalg.solve(np.eye(len(points)) + SMOOTH_ERRORS * alike * weights, rows)
+    gauge = whitened @ np.linalg.pinv((rows.T * weights) @ whitened, 1e-4)[:, 6]
+    return gauge * (weights @ rows[:, 6] ** 2)
 
 
 def _stepped(

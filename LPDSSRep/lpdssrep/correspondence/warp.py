@@ -13,8 +13,8 @@ from scipy.linalg import cho_factor, cho_solve, eigh
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array, dot, transformed, unit
-from .cloud import Cloud
+from ..arrays import Array, dot, length, transformed, unit
+from .cloud import Cloud, within_reach
 from .pose import NORMAL_LEVER
 
 # The process is a sum of Gaussians: (width, standard deviation), in sizes of the object (15 mm for a hippocampus).
@@ -58,7 +58,8 @@ class Deformations:
             own = np.r_[np.arange(count), cKDTree(ours).query(theirs)[1]]
             other = np.r_[tree.query(ours)[1], np.arange(len(theirs))]
             normals = unit(template.normals[own] + target.normals[other])
-            metrics = (normals[:, :, None] * normals[:, None] + SLIDING * np.eye(3)) * weights[:, None, None]
+            trust = weights * within_reach(length(target.points[other] - moved[own]) / template.size)
+            metrics = (normals[:, :, None] * normals[:, None] + SLIDING * np.eye(3)) * trust[:, None, None]
             pulls = dot(metrics, (target.points[other] - template.points[own])[:, None])
             summed = np.stack([np.bincount(own, c, count) for c in np.c_[metrics[:, UPPER[0], UPPER[1]], pulls].T])
             summed[:6] += self._holding
