@@ -16,6 +16,7 @@ from .fitting.mandible import hemimandibles
 from .fitting.pipeline import Progress, fit_surface
 from .fitting.planar.contour import Contour, contour_from_points, contour_from_slice
 from .fitting.planar.pipeline import fit_contour
+from .io.images.label_tables import read_label_table
 from .io.reading import reading
 from .io.skeletons.planar import CONTOUR_SUFFIXES, read_contour, read_slice
 from .io.skeletons.saved_fit import load
@@ -23,7 +24,7 @@ from .io.sources import identity, is_path, naming, surface_of, unpaired
 from .model.fit import Fit
 from .model.fit_2d import Fit2D
 from .model.settings import Settings
-from .surface.labels import Label, select_label
+from .surface.labels import Label, Selection, selection_of
 from .surface.surface import Surface
 
 
@@ -88,7 +89,7 @@ def fit_2d(
     Of the settings, `sections` counts the chords, and the spine's degrees are those of the centre curve.
     """
     chosen = settings_with(settings, overrides)
-    contour = _contour_of(source, affine, label, segment, chosen.smoothing)
+    contour = _contour_of(source, affine, label, segment, chosen)
     with naming(source):
         found = replace(fit_contour(contour, chosen), **identity(source, name, label, segment))
     _warn(found.name, found.warnings)
@@ -96,10 +97,17 @@ def fit_2d(
 
 
 def split_mandible(
-    source: Any, affine: Any = None, *, label: Label | None = None, segment: str | None = None
+    source: Any,
+    affine: Any = None,
+    *,
+    label: Label | None = None,
+    segment: str | None = None,
+    coordinate_system: str | None = None,
+    label_table: PathLike | None = None,
 ) -> tuple[Surface, Surface]:
     """The left and the right half of a mandible, each ready for `fit`. The arguments are those of `fit`."""
-    surface = surface_of(source, affine, label, segment, None)
+    reading_with = settings_with(None, {"coordinate_system": coordinate_system, "label_table": label_table})
+    surface = surface_of(source, affine, label, segment, reading_with)
     with naming(source):
         return hemimandibles(surface)
 
@@ -123,18 +131,24 @@ def settings_with(settings: Settings | None, overrides: dict[str, Any]) -> Setti
     return replace(settings or Settings(), **overrides)
 
 
-def _contour_of(source: Any, affine: Any, label: Any, segment: str | None, smoothing: float | None) -> Contour:
+def _contour_of(source: Any, affine: Any, label: Any, segment: str | None, settings: Settings) -> Contour:
     source, affine = unpaired(source, affine)
     if is_path(source):
         with reading(source) as file:
             if file.suffix.lower() in CONTOUR_SUFFIXES:
                 return contour_from_points(read_contour(file))
-            return contour_from_slice(*read_slice(file, label, segment), smoothing)
+            return _contour_around(read_slice(file, label, segment, settings), settings)
     if affine is not None:
-        return contour_from_slice(*select_label(np.atleast_3d(source), affine, label), smoothing)
+        names = read_label_table(settings.label_table) if settings.label_table else None
+        return _contour_around(selection_of(np.atleast_3d(source), affine, label, names), settings)
     if isinstance(source, np.ndarray) and source.ndim >= 2 and source.shape[1] > 3:
         raise InputError("A mask needs its 4 × 4 affine (pixel indices to RAS mm). For 1 mm pixels, use np.eye(4).")
     return contour_from_points(source)
+
+
+def _contour_around(selection: Selection, settings: Settings) -> Contour:
+    found = contour_from_slice(*selection.complete(), settings.smoothing)
+    return replace(found, notes=(*selection.notes, *found.notes), warnings=(*selection.warnings, *found.warnings))
 
 
 def _warn(name: str, reasons: tuple[str, ...]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +15,12 @@ from .errors import LPDSSRepError
 PathLike = Union[str, "os.PathLike[str]"]
 
 PARTIAL_PREFIX = ".partial-"
+# Windows refuses longer paths, unless the system and the program both allow them.
+LONGEST_WINDOWS_PATH = 259
+
+
+def is_too_long(path: Path) -> bool:
+    return sys.platform == "win32" and len(str(path.absolute())) > LONGEST_WINDOWS_PATH
 
 
 @contextmanager
@@ -28,10 +35,13 @@ def replacing(path: PathLike) -> Iterator[Path]:
             os.fsync(written.fileno())
         scratch.replace(target)
     except OSError as error:
-        raise LPDSSRepError(
-            f"{target}: can't be written ({error.strerror or error}). "
-            "Check that the folder is writable, the disk has room, and no other program has the file open."
-        ) from error
+        remedy = "Check that the folder is writable, the disk has room, and no other program has the file open."
+        if is_too_long(target) or is_too_long(scratch):
+            remedy = (
+                f"Windows may refuse a path of over {LONGEST_WINDOWS_PATH} characters, as this or its scratch file "
+                f"has. Choose a shorter folder, or enable long paths in Windows. {remedy}"
+            )
+        raise LPDSSRepError(f"{target}: can't be written ({error.strerror or error}). {remedy}") from error
     finally:
         with suppress(OSError):
             scratch.unlink()

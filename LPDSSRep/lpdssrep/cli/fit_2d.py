@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..io.names import file_stem, subject_names
 from ..io.skeletons.planar import CONTOUR_SUFFIXES, write_chords
 from ..io.tables.writer import write_csv
 from ..model.fit_2d import SUFFIX_2D, Fit2D
-from ..model.settings import CHOICES, Settings
+from ..model.settings import CHOICES
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell_some
 
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="label maps, or tables with the columns x, y[, z]")
     options.add_output_option(parser)
     options.add_object_options(parser)
+    options.add_reading_options(parser)
     parser.add_argument("--sections", type=int, default=21, metavar="N", help="chords, an odd number (default: 21)")
     parser.add_argument("--degree", type=int, metavar="N", help="of the centre curve (default: the best from 1 to 7)")
     parser.add_argument("--smoothing", type=float, metavar="MM", help="sigma that smooths a label map")
@@ -34,9 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     degrees = None if arguments.degree is None else (1, arguments.degree)
-    settings = Settings(
-        sections=arguments.sections, degrees=degrees, smoothing=arguments.smoothing, method=arguments.method
-    )
+    settings = replace(options.settings_from(arguments), degrees=degrees)
     paths, rows = options.expanded(arguments.inputs), []
     with progress_bar("Fitting") as progress, warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)

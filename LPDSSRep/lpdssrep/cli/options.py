@@ -73,13 +73,18 @@ def add_settings_options(parser: argparse.ArgumentParser) -> None:
         "slicing": {"help": "how sections are laid; 'both' lets the sweep choose"},
         "flattening": {"help": "how the sheet is laid flat"},
         "vertices": {"type": float, "nargs": 6, "metavar": tuple("RASRAS"), "help": "two points where the spine ends"},
-        "coordinate_system": {"metavar": "RAS", "help": "where x, y and z point in files that don't say"},
-        "label_table": {"metavar": "FILE", "help": "colour table or dseg.tsv with the names of the labels"},
     }
     for name, option in options.items():
         if (default := getattr(defaults, name)) is not None:
             option["help"] += f" (default: {','.join(map(str, default)) if isinstance(default, tuple) else default})"
         group.add_argument(f"--{name.replace('_', '-')}", choices=CHOICES.get(name), **option)
+    add_reading_options(group)
+
+
+def add_reading_options(parser: Any) -> None:
+    """--coordinate-system and --label-table."""
+    parser.add_argument("--coordinate-system", metavar="RAS", help="where x, y and z point in files that don't say")
+    parser.add_argument("--label-table", metavar="FILE", help="colour table or dseg.tsv with the names of the labels")
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:

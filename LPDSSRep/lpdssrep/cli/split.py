@@ -20,14 +20,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="label maps or meshes; wildcards may be quoted")
     options.add_output_option(parser)
     options.add_object_options(parser)
+    options.add_reading_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    settings = options.settings_from(arguments)
     paths, rows, doubts, failures = options.expanded(arguments.inputs), [], [], []
     with progress_bar("Splitting") as progress:
         for done, (name, path) in enumerate(zip(subject_names(paths), paths), 1):
             try:
-                halves = split_mandible(path, label=arguments.label, segment=arguments.segment)
+                halves = split_mandible(
+                    path,
+                    label=arguments.label,
+                    segment=arguments.segment,
+                    coordinate_system=settings.coordinate_system,
+                    label_table=settings.label_table,
+                )
             except (FitError, InputError) as error:
                 failures.append(f"failed: {name}: {error}")
                 continue

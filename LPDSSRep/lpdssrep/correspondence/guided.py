@@ -23,14 +23,18 @@ from .pose import Pose, find_pose
 from .template import Guide, guide_of, shaping_settings
 
 # Times the usual misfit of the template's own subjects. Beyond the first a fit is flagged; beyond the second it fails.
-UNUSUAL_MISFIT, FOREIGN_MISFIT = 1.9, 3.5
+# Whole structures, diseased ones too, seldom pass 1.7; a hippocampus without a third of its length has 1.8 to 3.6.
+UNUSUAL_MISFIT, FOREIGN_MISFIT = 1.75, 3.5
 # The share of the spokes that may find no surface, as happens at the very end of a thin tail.
-MOST_MISSED = 0.06
+MOST_MISSED = 0.05
+# Above this coverage, a part that the model leaves out is thin, such as a tail that was drawn longer than most.
+COVERED_BUT_FOR_A_TAIL = 0.9
 POSE_BY_SCANNER = "Its shape matches the template in more than one pose, so its pose in the scanner decided."
 POSE_AMBIGUOUS = (
     "Its shape matches the template nearly as well another way round, and no shared pose in the scanner settles it, "
     "so its places may not correspond to the template's. Align the inputs roughly, if you can."
 )
+MIRRORED = "By its shape, it is of the other side than the template, which was mirrored onto it."
 OTHER_HAND = "Its mirror image would match the template better."
 
 
@@ -49,11 +53,10 @@ def fit_guided(surface: Surface, template: Fit, settings: Settings, mirror: bool
     goodness = goodness_of(carried.skeleton, Coverage(solid).of(*implied_boundary(carried.skeleton)))
     skeleton = carried.skeleton.moved(solid.to_world)
     own_cloud = cloud.moved(np.linalg.inv(solid.to_world))
-    doubts = [
-        *surface_doubts(solid),
-        *uncovered_doubts(solid, own_cloud.points, carried.skeleton, "the template may lack that part"),
-        *_correspondence_doubts(pose, strangeness, carried),
-    ]
+    notes = [*surface.notes, *[POSE_BY_SCANNER] * pose.by_scanner, *[MIRRORED] * (mirror is None and pose.mirrored)]
+    doubts = [*surface.warnings, *surface_doubts(solid), *_correspondence_doubts(pose, strangeness, carried)]
+    left_out = uncovered_doubts(solid, own_cloud.points, carried.skeleton, "the template may lack that part")
+    (notes if goodness.coverage > COVERED_BUT_FOR_A_TAIL else doubts).extend(left_out)
     return Fit(
         skeleton,
         template.degrees,
@@ -65,8 +68,8 @@ def fit_guided(surface: Surface, template: Fit, settings: Settings, mirror: bool
         voxel_size=surface.voxel_size,
         candidates=(Candidate(template.degrees, template.slicing, goodness, "", 0.0, carried.relaxed, skeleton),),
         settings=replace(settings, **shaping_settings(template)),  # type: ignore[arg-type]
-        notes=(*surface.notes, *[POSE_BY_SCANNER] * pose.by_scanner),
-        warnings=(*surface.warnings, *doubts),
+        notes=tuple(notes),
+        warnings=tuple(doubts),
         template=guide.identity,
     )
 

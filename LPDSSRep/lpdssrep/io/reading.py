@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import PathLike
-
-# Windows refuses longer paths, unless the system and the program both allow them.
-LONGEST_WINDOWS_PATH = 259
+from ..files import LONGEST_WINDOWS_PATH, PathLike, is_too_long
 
 
 @contextmanager
@@ -48,10 +44,6 @@ def opens_natively(path: Path) -> bool:
     if is_too_long(path):
         return False
     return name.isascii() or (os.name != "nt" and name.encode("utf-8", "replace") == os.fsencode(name))
-
-
-def is_too_long(path: Path) -> bool:
-    return sys.platform == "win32" and len(str(path.absolute())) > LONGEST_WINDOWS_PATH
 
 
 def damaged(kind: str, detail: str = "") -> InputError:

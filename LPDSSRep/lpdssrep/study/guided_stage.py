@@ -6,7 +6,7 @@ import logging
 import math
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -23,7 +23,7 @@ from .entries import Entry, judged
 from .options import StudyOptions
 from .places import CORRECTED, GUIDED, WORK
 from .quality import MANY
-from .template_stage import own_template
+from .template_stage import is_other_side, own_template
 
 READING_SETTINGS = ("smoothing", "coordinate_system", "label_table")
 # A file that gives this nearly the volume of a saved fit is still the object that was fitted.
@@ -63,14 +63,11 @@ def guided(
     used = {i: entry for i, entry in enumerate(entries) if not entry.left_out}
     sides = {entry.member.side for entry in used.values()} - {""}
     side = str(template.source.get("side") or "") if template else "right" if len(sides) > 1 else "".join(sides)
-    by_shape = template is not None or options.mirror == "auto"
-    tasks = {
-        i: replace(
-            task, mirror=entry.member.side != side if side and entry.member.side else None if by_shape else False
-        )
-        for i, entry in used.items()
-        if (task := _task(entry, options.settings))
-    }
+    tasks = {i: task for i, entry in used.items() if (task := _task(entry, options.settings))}
+    if template:
+        tasks = {i: task for i, task in tasks.items() if not _stands(used[i], identity_of(template))}
+    mirror = _mirror_flags(used, tasks, template, side, options.mirror, batches)
+    tasks = {i: replace(task, mirror=mirror[i]) for i, task in tasks.items()}
     template = template or own_template(list(tasks.values()), side, root, batches, progress)
     identity = identity_of(template)
     tasks = {i: replace(task, template=template) for i, task in tasks.items() if not _stands(used[i], identity)}
@@ -85,7 +82,10 @@ def guided(
     replaced = [entries[i] for i in tasks if entries[i].fit and result[i].fit is not entries[i].fit]
     fits = [entry.fit for entry in result if entry.fit and not entry.left_out]
     return Guidance(
-        [judged(entry) for entry in result], template, (*_notes(replaced, fits),), (*_warnings(template, fits),)
+        [judged(entry) for entry in result],
+        template,
+        (*_notes(template, replaced, fits),),
+        (*_warnings(template, fits), *_stand_ins(used, tasks)),
     )
 
 
@@ -101,6 +101,25 @@ def mixture_warnings(entries: Sequence[Entry]) -> Iterator[str]:
             "differ from the rest. Their places do not correspond, which can pass for a difference in shape. "
             "List the segmentations instead of the fits."
         )
+
+
+def _mirror_flags(
+    used: Mapping[int, Entry], tasks: Mapping[int, Task], template: Fit | None, side: str, mirror: str, batches: Batches
+) -> dict[int, bool | None]:
+    """Whether each task is of the other side than the template, whose own is `side` if known. None: by its shape."""
+    sides = {entry.member.side for entry in used.values()}
+    hands = {entry.fit.skeleton.mirrored for entry in used.values() if entry.fit and entry.was_given_fitted}
+    if side and "" not in sides:
+        return {i: used[i].member.side != side for i in tasks}
+    if mirror == "auto" or (sides == {""} and len(hands) > 1):
+        return {i: used[i].member.side != side if side and used[i].member.side else None for i in tasks}
+    flags: dict[int, bool | None] = {}
+    for each in sides:
+        alike = {i: task for i, task in tasks.items() if used[i].member.side == each}
+        flags.update(
+            dict.fromkeys(alike, bool(template and alike and is_other_side([*alike.values()], template, batches)))
+        )
+    return flags
 
 
 def _stands(entry: Entry, identity: str) -> bool:
@@ -135,7 +154,8 @@ def _with_outcome(entry: Entry, outcome: Outcome, root: Path) -> Entry:
         elif not math.isclose(fit.volume, earlier.volume, rel_tol=SAME_VOLUME):
             return entry.remarked("It could not be fitted from the template, because its file has changed since.")
     if earlier and earlier.corrected and not entry.was_given_fitted:
-        earlier.save(saved_path(root / CORRECTED, entry.member.id))
+        # Only an independent fit may lie under the subject's own name, where an independent study finds it.
+        earlier.save(saved_path(root / CORRECTED, "-".join(filter(None, [entry.member.id, earlier.template]))))
     if fit is None:
         return replace(entry, fit=None).dropped("failed", outcome.error)
     # Acceptance vouches for the segmentation. It can't vouch for a failed fit that the reviewer never saw.
@@ -144,7 +164,18 @@ def _with_outcome(entry: Entry, outcome: Outcome, root: Path) -> Entry:
     return replace(entry, fit=fit)
 
 
-def _notes(replaced: Sequence[Entry], fits: Sequence[Fit]) -> Iterator[str]:
+def _stand_ins(used: Mapping[int, Entry], tasks: Mapping[int, Task]) -> Iterator[str]:
+    names = [task.name for i, task in tasks.items() if used[i].was_given_fitted and task.path is None]
+    if 0 < len(names) < len(used):
+        yield (
+            f"The segmentations of {listing(names)} were not at hand, so the coarser surfaces in their saved fits "
+            "stood in. If that goes with the groups, it can pass for a small difference. List the segmentations."
+        )
+
+
+def _notes(template: Fit, replaced: Sequence[Entry], fits: Sequence[Fit]) -> Iterator[str]:
+    if template.corrected:
+        yield "The template was corrected by hand, and all subjects follow that."
     if given := sum(entry.was_given_fitted for entry in replaced):
         yield (
             f"{counted(given, 'given fit')} did not come from the template, so their objects were fitted again from it."
@@ -156,8 +187,7 @@ def _notes(replaced: Sequence[Entry], fits: Sequence[Fit]) -> Iterator[str]:
         )
     if by_scanner := sum(POSE_BY_SCANNER in fit.notes for fit in fits):
         yield (
-            f"The shape of {counted(by_scanner, 'subject')} left a choice of "
-            "pose, which the pose in the scanner decided."
+            f"The shape of {counted(by_scanner, 'subject')} left a choice of pose, which that in the scanner decided."
         )
 
 
@@ -165,13 +195,12 @@ def _warnings(template: Fit, fits: Sequence[Fit]) -> Iterator[str]:
     if template.verdict.reasons and not template.review:
         yield (
             f"The template is in doubt: {' '.join(template.verdict.reasons)} "
-            "All subjects follow it alike, so the tests "
-            "hold, but its thickness, width and length may not be the structure's own."
+            "All subjects follow it alike, so the tests hold, but its thickness, width and length may not be the "
+            "structure's own."
         )
     if (ambiguous := sum(POSE_AMBIGUOUS in fit.warnings for fit in fits)) > MANY * len(fits):
         yield (
-            "The shapes are nearly symmetric and share no pose, so small "
-            f"details decided which way round {ambiguous} of "
-            f"{len(fits)} subjects lie. The tests stay valid, but the place of a finding is uncertain. "
+            "The shapes are nearly symmetric and share no pose, so small details decided which way round "
+            f"{ambiguous} of {len(fits)} subjects lie. The tests stay valid, but the place of a finding is uncertain. "
             "Align the inputs roughly, if you can."
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
@@ -14,10 +14,13 @@ from pathlib import Path
 from ..batch.reuse import fingerprint_of
 from ..batch.run import Batches
 from ..batch.task import Task, task_solid
+from ..correspondence.cloud import cloud_of
 from ..correspondence.degrees import is_reviewed
-from ..correspondence.template import identity_of, make_template
+from ..correspondence.pose import find_pose
+from ..correspondence.template import guide_of, identity_of, make_template
 from ..errors import FitError, InputError
 from ..files import write_text
+from ..fitting.geometry.solid import Solid
 from ..io.skeletons.saved_fit import NewerFitError, load, loads
 from ..model.document import dumps
 from ..model.fit import Fit
@@ -28,6 +31,8 @@ from .places import MEAN, TEMPLATE, WORK
 
 # The mean of so many is within a sixth of a standard deviation of the cohort's, and more would only take time.
 MOST_AVERAGED = 36
+# Subjects whose shapes say which side a cohort is.
+MOST_VOTERS = 9
 MAKING = "Making the template"
 
 log = logging.getLogger("lpdssrep")
@@ -36,7 +41,18 @@ log = logging.getLogger("lpdssrep")
 def corrected_template(root: Path) -> Fit | None:
     """The template of an earlier result in this folder, if the user has since corrected or accepted it."""
     template = _saved(root / TEMPLATE)
-    return template if template and is_reviewed(template) and template.review != "rejected" else None
+    if template is None:
+        return None
+    if template.review == "rejected":
+        raise InputError(
+            f"{root / TEMPLATE}: This template was rejected. Correct or delete it, give another, or use --independent."
+        )
+    if is_reviewed(template):
+        return template
+    # The library's `choose` and `renumbered` leave no mark on a fit.
+    made = _saved(root / WORK / MEAN / TEMPLATE)
+    is_changed = made and made.source == template.source and identity_of(made) != identity_of(template)
+    return replace(template, corrected=True) if is_changed else None
 
 
 def template_of_saved_fits(entries: Sequence[Entry], root: Path) -> Fit | None:
@@ -51,13 +67,9 @@ def template_of_saved_fits(entries: Sequence[Entry], root: Path) -> Fit | None:
 
 
 def own_template(tasks: Sequence[Task], side: str, root: Path, batches: Batches, progress: Progress) -> Fit:
-    """Subjects are drawn by the digest of their content, so neither their groups nor their order play a part."""
-    drawn = {}
-    for task in tasks:
-        with suppress(InputError):
-            drawn[f"{fingerprint_of(task)}-{task.mirror}"] = task
-    keys = sorted(drawn)[:MOST_AVERAGED]
-    fingerprint, path = hashlib.sha256(" ".join([side, *keys]).encode()).hexdigest(), root / WORK / MEAN / TEMPLATE
+    """The cohort's mean, from the work folder if the same subjects and settings made it."""
+    drawn = _drawn(tasks, MOST_AVERAGED)
+    fingerprint, path = hashlib.sha256(" ".join([side, *drawn]).encode()).hexdigest(), root / WORK / MEAN / TEMPLATE
     if earlier := _saved(path):
         if earlier.source.get("fingerprint") == fingerprint:
             return earlier
@@ -65,25 +77,45 @@ def own_template(tasks: Sequence[Task], side: str, root: Path, batches: Batches,
             f"The subjects or the settings have changed, so the template is made again, and all {len(tasks)} subjects "
             f"are fitted again. To fit only new subjects, keep the earlier one with --template {root / TEMPLATE}."
         )
-    progress(MAKING, 0, len(keys) + 1)
-    solids, mirror, problem = [], [], "None of the files can be opened."
-    for done, (solid, error) in enumerate(
-        batches.answers([partial(task_solid, drawn[key].portable(), __version__) for key in keys])
-    ):
+    progress(MAKING, 0, len(drawn) + 1)
+    opened = _opened(list(drawn.values()), batches, lambda done: progress(MAKING, done, len(drawn) + 1))
+    with _one_thread():
+        template = make_template([solid for solid, _ in opened], [flag for _, flag in opened], tasks[0].settings, side)
+    text = dumps(replace(template, source={**template.source, "fingerprint": fingerprint}), detail=True)
+    write_text(path, text)
+    progress(MAKING, len(drawn) + 1, len(drawn) + 1)
+    return loads(text)
+
+
+def is_other_side(tasks: Sequence[Task], template: Fit, batches: Batches) -> bool:
+    """Whether a cohort of one side is the template's mirror image. A round subject alone could be either."""
+    guide, opened = guide_of(template), _opened(list(_drawn(tasks, MOST_VOTERS).values()), batches, lambda done: None)
+    poses = [find_pose(guide.deformations.template, cloud_of(solid), None, guide.shared_pose) for solid, _ in opened]
+    return 2 * sum(pose.mirrored for pose in poses) > len(poses)
+
+
+def _drawn(tasks: Sequence[Task], count: int) -> dict[str, Task]:
+    """Subjects are drawn by the digest of their content, so neither their groups nor their order play a part."""
+    found = {}
+    for task in tasks:
+        with suppress(InputError):
+            found[f"{fingerprint_of(task)}-{task.mirror}"] = task
+    return {key: found[key] for key in sorted(found)[:count]}
+
+
+def _opened(tasks: Sequence[Task], batches: Batches, report: Callable[[int], None]) -> list[tuple[Solid, bool | None]]:
+    """Those that can be read, each with its `mirror`. The others fail later, with their own messages."""
+    opened, problem = [], "None of the files can be opened."
+    answers = batches.answers([partial(task_solid, task.portable(), __version__) for task in tasks])
+    for done, (task, (solid, error)) in enumerate(zip(tasks, answers), 1):
         if error:
             problem = error
         else:
-            solids.append(solid)
-            mirror.append(drawn[keys[done]].mirror)
-        progress(MAKING, done + 1, len(keys) + 1)
-    if not solids:
-        raise FitError(f"Every subject failed, so there is no template and no study. For one: {problem}")
-    with _one_thread():
-        template = make_template(solids, mirror, tasks[0].settings, side)
-    text = dumps(replace(template, source={**template.source, "fingerprint": fingerprint}), detail=True)
-    write_text(path, text)
-    progress(MAKING, len(keys) + 1, len(keys) + 1)
-    return loads(text)
+            opened.append((solid, task.mirror))
+        report(done)
+    if not opened:
+        raise FitError(f"Every subject failed, so there is no study. For one: {problem}")
+    return opened
 
 
 def _saved(path: Path) -> Fit | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,9 @@ from ...arrays import Array
 from ...errors import InputError
 from ...files import PathLike
 from ...model.fit_2d import CURVES_2D, FORMAT_VERSION_2D, Fit2D
+from ...model.settings import Settings
 from ...surface.label_choice import Label, is_name, label_values
+from ...surface.labels import Selection
 from ..images.reader import IMAGE_SUFFIXES, read_image
 from ..images.segments import select_object
 from ..inputs import label_names
@@ -25,15 +28,17 @@ CONTOUR_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 MOST_FIT_BYTES = 2**24
 
 
-def read_slice(file: Path, label: Label | None, segment: str | None) -> tuple[Array, Array]:
-    """The cropped mask of the chosen object in a label map, and its affine."""
+def read_slice(file: Path, label: Label | None, segment: str | None, settings: Settings) -> Selection:
+    """The chosen object in a label map, with the remarks on its file."""
     suffix = next((suffix for suffix in IMAGE_SUFFIXES if file.name.lower().endswith(suffix)), None)
     if suffix is None:
         kinds = f"a label map (such as .nii.gz or .nrrd) or a table of points ({', '.join(CONTOUR_SUFFIXES)})"
         raise InputError(f"This kind of file is not read as a 2D object. Give {kinds}.")
     labels = label_values(label)
-    names = label_names(file) if segment or any(map(is_name, labels or ())) else None
-    return select_object(read_image(file, suffix), labels, segment, names).complete()
+    names = label_names(file, settings.label_table) if segment or any(map(is_name, labels or ())) else None
+    image = read_image(file, suffix, settings.coordinate_system)
+    found = select_object(image, labels, segment, names)
+    return replace(found, notes=(*image.notes, *found.notes), warnings=(*image.warnings, *found.warnings))
 
 
 def read_contour(file: Path) -> Array:
