@@ -2,8 +2,6 @@
 
 import csv
 import sys
-from concurrent.futures import Future
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -15,9 +13,9 @@ from scipy import stats
 import lpdssrep
 from cohorts import GOOD, paper_answer, spokes_times, twins, two_groups
 from generated_files import ellipsoid_mask, write_image
+from in_process import in_process_runner
 from interface import parsers
 from lpdssrep import Settings, StudyOptions
-from lpdssrep.batch.processes import Runner
 from lpdssrep.cli import main
 from lpdssrep.correspondence.template import identity_of
 from lpdssrep.model.features import MIRROR
@@ -229,20 +227,11 @@ def runners(monkeypatch):
     """Jobs run in this process. The list holds what each runner was asked for."""
     asked = []
 
-    def submit(job):
-        future = Future()
-        try:
-            future.set_result((job(), ""))
-        except lpdssrep.LPDSSRepError as error:
-            future.set_result(("", str(error)))
-        return future
-
     for name in ("local_runner", "cluster_runner"):
 
-        @contextmanager
         def runner(where, time_limit, name=name):
             asked.append((name, where, time_limit))
-            yield Runner(submit, 1)
+            return in_process_runner(where, time_limit)
 
         monkeypatch.setattr(f"lpdssrep.batch.run.{name}", runner)
     return asked
