@@ -7,9 +7,11 @@ from contextlib import ExitStack
 import pytest
 
 from generated_files import ellipsoid_mask
+from lpdssrep import Member, StudyOptions, run_study
 from lpdssrep.batch import cluster as batch_cluster
 from lpdssrep.batch.run import Task, fit_many, saved_path
 from lpdssrep.errors import InputError
+from lpdssrep.model.document import dumps
 from lpdssrep.model.settings import Settings
 
 distributed = pytest.importorskip("distributed")
@@ -53,6 +55,12 @@ def test_a_cluster_saves_the_same_files_as_this_machine_even_if_a_busy_worker_is
     for task in tasks:
         there, here = (saved_path(tmp_path / folder, task.name).read_bytes() for folder in ("cluster", "local"))
         assert there == here
+
+    # A study also has the cluster read the subjects for its template.
+    members = [Member(task.name, task.source, "AB"[n % 2]) for n, task in enumerate(tasks)]
+    options = StudyOptions(settings=QUICK, permutations=19, classify=False)
+    remote, local = (run_study(members, options=options, **where) for where in ({"scheduler": address}, {"jobs": 1}))
+    assert [dumps(fit) for fit in remote.fits.values()] == [dumps(fit) for fit in local.fits.values()]
 
 
 def test_an_address_without_a_scheduler_gets_a_message(tmp_path, monkeypatch):

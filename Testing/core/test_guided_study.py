@@ -131,7 +131,7 @@ def test_accepting_changes_no_place_and_an_own_correction_is_set_aside(first, pa
 
 
 def test_a_rejected_subject_takes_no_part_in_the_template(first, paths, folder):
-    seventh = study(paths, folder).fits["s6"]
+    seventh = study(paths, folder, template=first[0].template).fits["s6"]
     replace(seventh, review="rejected").save(folder / "fits/s6.lpdssrep.json")
     again = study(paths, folder)
     assert again.subjects[6].status == "rejected"
