@@ -77,11 +77,16 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/cli/split.py
   lpdssrep/cli/study.py
   lpdssrep/cohort/__init__.py
+  lpdssrep/cohort/contrasts.py
   lpdssrep/cohort/covariates.py
+  lpdssrep/cohort/design.py
   lpdssrep/cohort/layout.py
+  lpdssrep/cohort/levels.py
   lpdssrep/cohort/members.py
   lpdssrep/cohort/paths.py
+  lpdssrep/cohort/people.py
   lpdssrep/cohort/table.py
+  lpdssrep/cohort/variables.py
   lpdssrep/correspondence/__init__.py
   lpdssrep/correspondence/carrying.py
   lpdssrep/correspondence/cloud.py
@@ -214,6 +219,9 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/report/words/answer.py
   lpdssrep/report/words/methods.py
   lpdssrep/report/words/neighbours.py
+  lpdssrep/report/words/paper.py
+  lpdssrep/report/words/places.py
+  lpdssrep/report/words/search_methods.py
   lpdssrep/samples.py
   lpdssrep/stats/__init__.py
   lpdssrep/stats/catalogue.py
@@ -224,8 +232,21 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/stats/dwd.py
   lpdssrep/stats/effects.py
   lpdssrep/stats/euclideanization.py
+  lpdssrep/stats/inference/__init__.py
+  lpdssrep/stats/inference/contrast.py
+  lpdssrep/stats/inference/maps.py
+  lpdssrep/stats/inference/probes.py
+  lpdssrep/stats/inference/regions.py
+  lpdssrep/stats/inference/resampling.py
+  lpdssrep/stats/inference/results.py
+  lpdssrep/stats/inference/search.py
+  lpdssrep/stats/intervals.py
   lpdssrep/stats/linear.py
   lpdssrep/stats/means.py
+  lpdssrep/stats/measures/__init__.py
+  lpdssrep/stats/measures/rings.py
+  lpdssrep/stats/measures/shapes.py
+  lpdssrep/stats/measures/turns.py
   lpdssrep/stats/multiplicity.py
   lpdssrep/stats/nested_spheres.py
   lpdssrep/stats/options.py
@@ -238,6 +259,8 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/studies/result.py
   lpdssrep/studies/running.py
   lpdssrep/study/__init__.py
+  lpdssrep/study/analysis.py
+  lpdssrep/study/anatomy.py
   lpdssrep/study/checks.py
   lpdssrep/study/entries.py
   lpdssrep/study/fitting_stage.py
@@ -249,6 +272,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/quality.py
   lpdssrep/study/result.py
   lpdssrep/study/run.py
+  lpdssrep/study/selection.py
   lpdssrep/study/template_stage.py
   lpdssrep/surface/__init__.py
   lpdssrep/surface/axes.py

@@ -10,7 +10,7 @@ from lpdssrep.arrays import cross, unit
 from lpdssrep.model.fit import Fit
 from lpdssrep.model.goodness import Goodness
 from lpdssrep.model.skeleton import Skeleton, local_frames
-from lpdssrep.report.words.answer import answer
+from lpdssrep.report.words import paper
 
 GOOD = Goodness(0.95, 0.95, 0.95, 0.9)
 BUMP_AT = (-8.0, 0.0)
@@ -95,4 +95,4 @@ def warped_by(function):
 
 def paper_answer(result):
     """The sentences on the paper's tests."""
-    return " ".join(answer(result))
+    return " ".join(paper.paper_answer(result))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lpdssrep.cohort.covariates import adjustment_for
+from lpdssrep.cohort.design import design_for
 from lpdssrep.cohort.members import Member
 from lpdssrep.errors import InputError
 from lpdssrep.io.tables.missing import suspect_values
@@ -13,7 +13,7 @@ AGES = [74, 68, 80, 71, 66, 77, 83, 64, 79, 70, 72, 85, 69, 75]
 def adjusted(cells, categorical=()):
     cells = [*cells] * (24 // len(cells))
     members = [Member(f"s{n}", "a.nii", "AB"[2 * n // len(cells)], covariates={"x": x}) for n, x in enumerate(cells)]
-    return adjustment_for(members, ("A", "B"), ["x"], categorical)
+    return design_for(members, ["group"], ["x"], categorical)
 
 
 @pytest.mark.parametrize(

@@ -20,11 +20,12 @@ from ..stats.options import CHOICES
 from ..studies.result import StudyResult
 from ..studies.running import run_study
 from ..study.options import MIRROR_CHOICES, StudyOptions
+from ..words import spelling_key
 from . import options
 from .console import CONTROL_CHARACTERS, DONE, SOME_FAILED, progress_bar, tell, tell_some
 
 NAME = "study"
-SUMMARY = "Compare two groups: fit a cohort, test whether and where the shapes differ, and write a report."
+SUMMARY = "Fit a cohort, test whether, where and how shape goes with a group or a number, and write a report."
 # Apart from fitting, a stage of so few steps takes seconds, and would only clutter a log.
 QUICK_STEPS = 1000
 
@@ -47,16 +48,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     names = {"type": _names, "metavar": "A,B", "action": options.Once}
     sections: dict[str, dict[str, dict[str, Any]]] = {
         "cohort": {
+            "test": {
+                "metavar": "COLUMN",
+                "help": "what to test, such as age, side, group or group:age (default: two groups)",
+            },
             "between": {**names, "help": "the reference group, and the one compared with it"},
             "covariates": {**names, "help": "columns to adjust for, such as age,sex"},
             "categorical": {**names, "help": "columns to adjust for whose numbers are codes, such as site"},
             "mirror": {"choices": MIRROR_CHOICES, "help": "tell left from right by the side column, or by shape"},
         },
         "statistics": {
-            "analysis": {"help": "'shape' removes the LP-size and tests it on its own"},
+            "analysis": {"help": "in the paper's tests, 'shape' removes the LP-size and tests it on its own"},
             "euclideanization": {"help": "the tangent space, or Principal Nested Spheres"},
             "partial_test": {"help": "how each feature is tested"},
-            "permutations": {"type": int, "metavar": "N", "help": "of the global test"},
+            "permutations": {"type": int, "metavar": "N", "help": "of the overall and the global test"},
             "seed": {"type": int, "metavar": "N", "help": "of the permutations and the folds"},
             "alpha": {"type": float, "metavar": "P", "help": "significance level"},
             "fdr": {"type": float, "metavar": "Q", "help": "false discovery rate of the partial tests"},
@@ -67,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     defaults, groups = StudyOptions(), {title: parser.add_argument_group(title) for title in sections}
     for title, section in sections.items():
         for name, option in section.items():
-            if (default := getattr(defaults, name)) not in (None, ()):
+            if (default := getattr(defaults, name)) not in (None, (), ""):
                 option["help"] += f" (default: {default})"
             groups[title].add_argument(f"--{name.replace('_', '-')}", **{"choices": CHOICES.get(name), **option})
     fitting = groups["cohort"].add_mutually_exclusive_group()
@@ -76,6 +81,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     groups["cohort"].add_argument(
         "--own-degrees", dest="shared_degrees", action="store_false", help="let each subject keep its best degrees"
     )
+    groups["cohort"].add_argument(
+        "--drop-missing", action="store_true", help="leave out subjects that lack a needed value"
+    )
+    groups["statistics"].add_argument("--adjust-size", action="store_true", help="scale all subjects to one volume")
     groups["statistics"].add_argument(
         "--no-classification", dest="classify", action="store_false", help="leave out the classifiers"
     )
@@ -86,7 +95,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     given = {f.name: value for f in fields(StudyOptions) if (value := getattr(arguments, f.name, None)) is not None}
     chosen, folder = StudyOptions(**given, settings=options.settings_from(arguments)), arguments.output
-    members = members_of_table(arguments.cohort, arguments.label, arguments.segment, arguments.paths)
+    needs_group = "group" in map(spelling_key, chosen.tested) and not chosen.drop_missing
+    members = members_of_table(arguments.cohort, arguments.label, arguments.segment, arguments.paths, needs_group)
     if any((folder / name).is_file() and arguments.cohort.samefile(folder / name) for name in TABLES):
         raise InputError(f"{arguments.cohort}: The result would overwrite this table. Rename it, or change the folder.")
     with _stage_bars() as progress:

@@ -58,7 +58,7 @@ def is_shapeworks_header(row: Row) -> bool:
     return not file_columns(row) and bool(_headed(row, SHAPEWORKS_SHAPE))
 
 
-def layout_of(rows: list[Row], needs_path: bool = True) -> Layout:
+def layout_of(rows: list[Row], needs_path: bool = True, needs_group: bool = True) -> Layout:
     rows = [row for row in rows if not _is_comment(row)]
     first = next((index for index, row in enumerate(rows) if file_columns(row) and _filled(row) > 1), len(rows))
     above = rows[:first]
@@ -79,10 +79,14 @@ def layout_of(rows: list[Row], needs_path: bool = True) -> Layout:
         roles = _shapeworks_roles(header, body, shapes, roles) | roles
     if needs_path and "path" not in roles and len(found := file_columns(body[0])) == 1:
         roles = {role: column for role, column in roles.items() if column != found[0]} | {"path": found[0]}
-    for role in ("path", "group") if needs_path else ("group",):
+    for role in ["path"] * needs_path + ["group"] * needs_group:
         if role not in roles:
             headings = ", ".join(repr(cell) for cell in header.cells if cell)
-            remedy = f", or give a pattern such as --paths '{EXAMPLE_PATTERN}'" if role == "path" else ""
+            remedy = (
+                f", or give a pattern such as --paths '{EXAMPLE_PATTERN}'"
+                if role == "path"
+                else ", or name another with --test"
+            )
             raise InputError(
                 f"No column is headed '{role}'. Line {header.line} has: {headings}. Rename or add one{remedy}."
             )

@@ -55,23 +55,26 @@ class Subject:
     covariates: Mapping[str, str] = field(default_factory=dict)
 
 
-def read_cohort(path: PathLike, pattern: str | None = None) -> list[Subject]:
+def read_cohort(path: PathLike, pattern: str | None = None, needs_group: bool = True) -> list[Subject]:
     """Read a CSV or .xlsx table with the columns `path` and `group`, and optionally id, side, label and segment.
 
     A `pattern` such as "{participant_id}/anat/*_dseg.nii.gz" takes the place of the path column.
+    Unless it `needs_group`, that column may be absent, or have gaps.
     What had to be guessed is logged as a warning to the logger "lpdssrep".
     """
     with reading(path, MOST_TABLE_BYTES) as file:
         folder = file.absolute().parent
         table = _chosen_table(file, folder)
-        layout = layout_of(table.rows, needs_path=not pattern)
-        _check_filled(layout, ("group", "id") if pattern else ("path", "group", "id"))
+        layout = layout_of(table.rows, needs_path=not pattern, needs_group=needs_group)
+        _check_filled(layout, [*["path"] * (not pattern), *["group"] * needs_group, "id"])
         subjects = [_subject(row, layout, found) for row, found in zip(layout.rows, _paths(layout, folder, pattern))]
         if "id" in layout.roles:
             _check_distinct([name_key(subject.id) for subject in subjects], layout, "id")
         _check_distinct([(_same_file_key(s.path), s.label, s.segment) for s in subjects], layout, "path", subjects)
     ids = [subject.id for subject in subjects] if "id" in layout.roles else _ids_from_files(subjects)
-    groups = _spelled_alike([subject.group for subject in subjects], file)
+    groups = [subject.group for subject in subjects]
+    absent = {group for group in set(groups) if is_missing(group, groups)}
+    groups = _spelled_alike(["" if group in absent else group for group in groups], file)
     covariates = _covariates(layout, table, file)
     return [
         replace(subject, id=ids[i], group=groups[i], covariates={name: cells[i] for name, cells in covariates.items()})
@@ -144,7 +147,7 @@ def _subject(row: Row, layout: Layout, path: Path) -> Subject:
         raise InputError(f"Line {row.line}: {error}") from None
     if labels and segment:
         raise InputError(f"Line {row.line} has both a label and a segment. Give only one of them.")
-    return Subject(cells.get("id", ""), path, cells["group"], side, labels, segment or None)
+    return Subject(cells.get("id", ""), path, cells.get("group", ""), side, labels, segment or None)
 
 
 def _same_file_key(path: Path) -> str:
@@ -159,6 +162,8 @@ def _check_distinct(keys: Sequence[object], layout: Layout, role: str, subjects:
             raise InputError(
                 f"Lines {lines[key]} and {row.line} are the same subject: both have the {role} "
                 f"{shown!r}. Remove one, or give each its own {role}."
+                + " If they are rows of one person, head that column 'person'."
+                * (role == "id")
             )
 
 
@@ -176,7 +181,7 @@ def _ids_from_files(subjects: list[Subject]) -> list[str]:
 
 def _spelled_alike(groups: list[str], file: Path) -> list[str]:
     """Groups that differ only in how they were typed take their commonest spelling."""
-    spelling = spelled_alike(groups)
+    spelling = spelled_alike([group for group in groups if group])
     for group, usual in spelling.items():
         if group != usual:
             log.warning(f"{file}: The group {group!r} is taken to be {usual!r}.")
@@ -184,7 +189,7 @@ def _spelled_alike(groups: list[str], file: Path) -> list[str]:
             log.warning(f"{file}: {group!r} counts as a group. If it stands for a missing value, remove its rows.")
     for one, other in look_alikes(spelling.values()):
         log.warning(f"{file}: {one!r} and {other!r} count as two groups. If they mean the same, spell them alike.")
-    return [spelling[group] for group in groups]
+    return [spelling.get(group, "") for group in groups]
 
 
 def _covariates(layout: Layout, table: Table, file: Path) -> dict[str, list[str]]:

@@ -20,7 +20,7 @@ from ..model.settings import Settings
 from ..model.stages import Stages
 from ..report.figures import maps
 from ..report.figures.canvas import data_address, report_style
-from ..report.words import answer as wording
+from ..report.words import paper as wording
 from ..stats.comparison import Progress
 from ..studies.running import run_study
 from ..surface.labelmap import surface_from_mask
@@ -99,7 +99,7 @@ def run_experiments(
         chosen=chosen,
         arms=arms,
         count=count,
-        answer=wording.answer(study),
+        answer=wording.paper_answer(study),
         version=__version__,
     )
     return write_text(Path(folder) / "experiments.html", page)

@@ -44,6 +44,13 @@ def boundary_values(skeleton: Skeleton, up: Array, down: Array) -> Array:
     return np.r_[(along @ rings @ around.T).ravel(), rings[0].mean(), rings[-1].mean()]
 
 
+def ring_values(skeleton: Skeleton, rings: Array, ends: Array) -> Array:
+    """As `boundary_values`, for values round each section (s, 4v + 4) from position 0 over the top, and at the ends."""
+    along, around = _shares(skeleton.sections, skeleton.vein_frames)
+    poles = np.broadcast_to(ends[:, None], (2, rings.shape[1]))
+    return np.r_[(along @ np.r_[poles[:1], rings, poles[1:]] @ around.T).ravel(), ends]
+
+
 def tip_averages(skeleton: Skeleton, values: Array) -> tuple[Array, Array]:
     """Values at the implied boundary's points, averaged around the up and down tips (2, s, 2v + 1) and crest (s, 2)."""
     along, around = _shares(skeleton.sections, skeleton.vein_frames)

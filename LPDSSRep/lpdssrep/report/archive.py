@@ -6,7 +6,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..batch.run import saved_path
+from ..cohort.design import Question
 from ..correspondence.template import identity_of
 from ..errors import InputError
 from ..files import PathLike, replacing
@@ -25,10 +26,14 @@ from ..model.kinds import tree_of
 from ..model.settings import Settings
 from ..stats.classification import Classification
 from ..stats.diproperm import GlobalTest
+from ..stats.inference.contrast import Estimate
+from ..stats.inference.results import Effect, Overall, Region
 from ..stats.linear import ScalarTest
 from ..stats.means import ShapeSpace
+from ..stats.measures.shapes import Shapes
 from ..stats.partial import PartialTest
 from ..stats.sample import Sample
+from ..study.anatomy import Anatomy
 from ..study.options import StudyOptions
 from ..study.places import FITS, TEMPLATE
 from ..study.quality import SubjectRecord
@@ -39,6 +44,7 @@ from .words.methods import methods_paragraph
 
 FORMAT_VERSION = 2
 ARCHIVE = "study.npz"
+EFFECT_MAPS = ("displacement", "thickness", "section_thickness", "width")
 SAMPLE_ARRAYS = ("frames", "directions", "lengths", "sizes")
 # The largest cohort takes about 2 GB.
 MOST_UNPACKED_BYTES = 2**33
@@ -52,9 +58,19 @@ def summary_of(result: StudyData) -> dict[str, Any]:
         "answer": " ".join(answer(result)),
         "warnings": result.warnings,
         "notes": result.notes,
+        "overall": result.overall and asdict(result.overall),
+        "regions": [
+            {key: value for key, value in vars(region).items() if key != "values"} for region in result.regions
+        ],
+        "effects": [
+            {"name": effect.name, "p": effect.p, "people": effect.people, "volume": asdict(effect.volume)}
+            for effect in result.effects
+        ],
+        "question": asdict(result.question),
+        "anatomy": asdict(result.anatomy),
         "groups": result.groups,
-        "counts": [int((~result.in_second_group).sum()), int(result.in_second_group.sum())],
-        "global": {"p": test.p, "z": test.z, "statistic": test.statistic, "unconverged": test.unconverged},
+        "counts": [sum(subject.arm == arm for subject in result.included) for arm in result.arms],
+        "global": test and {"p": test.p, "z": test.z, "statistic": test.statistic, "unconverged": test.unconverged},
         "volume": asdict(result.volume),
         "size": size and {key: getattr(size, key) for key in ("effect", "low", "high", "percent", "p")},
         "tests": len(result.partial),
@@ -79,9 +95,9 @@ def write_archive(result: StudyData, path: Path) -> Path:
     document = json.dumps({**summary_of(result), "partial": rows}, allow_nan=False)
     arrays: dict[str, Any] = {
         "document": np.frombuffer(document.encode(), dtype=np.uint8),
-        "permuted": result.global_test.permuted,
-        "scores": result.global_test.scores,
-        "values": np.array([row.values for row in result.partial]),
+        **({"permuted": test.permuted, "scores": test.scores} if (test := result.global_test) else {}),
+        **_search_arrays(result),
+        "values": np.reshape([row.values for row in result.partial], (-1, len(result.included))),
         **{f"sample_{name}": getattr(result.sample, name) for name in SAMPLE_ARRAYS},
         **{f"space_{name}": array for name, array in vars(result.space).items()},
     }
@@ -128,16 +144,50 @@ def _result(document: dict[str, Any], arrays: dict[str, Array], root: Path) -> S
     return StudyData(
         options=StudyOptions(**{**options, "settings": Settings(**options["settings"])}),
         subjects=subjects,
-        global_test=GlobalTest(test["statistic"], arrays["permuted"], arrays["scores"], test["unconverged"]),
+        global_test=test and GlobalTest(test["statistic"], arrays["permuted"], arrays["scores"], test["unconverged"]),
         volume=ScalarTest(**_frozen(document["volume"])),
         partial=tuple(PartialTest(**_frozen(row), values=v) for row, v in zip(document["partial"], arrays["values"])),
         classification=tuple(Classification(**row) for row in document["classification"]),
         sample=sample,
         space=ShapeSpace(**{name[len("space_") :]: a for name, a in arrays.items() if name.startswith("space_")}),
         fits=_SavedFits(root / FITS, [subject.id for subject in subjects if subject.degrees]),
+        **(_search(document, arrays) if document.get("overall") else {}),
         template=load(root / TEMPLATE) if document.get("template") and (root / TEMPLATE).is_file() else None,
         **{key: _frozen(document[key]) for key in (*plain, *made)},
     )
+
+
+def _search_arrays(result: StudyData) -> dict[str, Any]:
+    if result.shapes is None:
+        return {}
+    return {
+        "region_values": np.array([region.values for region in result.regions]),
+        **{f"shapes_{field.name}": getattr(result.shapes, field.name) for field in fields(Shapes)},
+        **{f"effect_{name}": np.array([astuple(getattr(e, name)) for e in result.effects]) for name in EFFECT_MAPS},
+    }
+
+
+def _search(document: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
+    """The fields that format 1 lacks."""
+    effects = [
+        Effect(
+            saved["name"],
+            saved["p"],
+            saved["people"],
+            Estimate(**saved["volume"]),
+            *(Estimate(*arrays[f"effect_{name}"][index]) for name in EFFECT_MAPS),
+        )
+        for index, saved in enumerate(document["effects"])
+    ]
+    shapes: dict[str, Any] = {field.name: arrays[f"shapes_{field.name}"] for field in fields(Shapes)}
+    return {
+        "overall": Overall(**document["overall"]),
+        "regions": tuple(Region(**_frozen(r), values=v) for r, v in zip(document["regions"], arrays["region_values"])),
+        "effects": tuple(effects),
+        "shapes": Shapes(**{**shapes, "first_section": int(shapes["first_section"])}),
+        "question": Question(**_frozen(document["question"])),
+        "anatomy": Anatomy(**_frozen(document["anatomy"])),
+    }
 
 
 def _frozen(value: Any) -> Any:

@@ -104,7 +104,7 @@ def _write_meshes(result: StudyData, root: Path) -> Iterator[Path]:
 
 def _write_exports(result: StudyData, fits: Mapping[str, Fit], kinds: Sequence[str], folder: Path) -> Iterator[Path]:
     subjects = result.included
-    covariates = {name: [subject.covariates[name] for subject in subjects] for name in result.options.covariates}
+    covariates = {name: [subject.covariates[name] for subject in subjects] for name in result.options.columns}
     for kind in dict.fromkeys(kinds):
         yield from export_cohort([fits[s.id] for s in subjects], kind, folder, [s.group for s in subjects], covariates)
 

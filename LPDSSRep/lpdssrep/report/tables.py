@@ -34,7 +34,7 @@ def write_classification(result: StudyData, path: Path) -> Path:
 
 def write_subjects(result: StudyData, fits: Mapping[str, Fit], path: Path) -> Path:
     """The table of `lpdssrep fit`, with the study's own verdicts and columns, and the covariates."""
-    subjects, covariates = result.subjects, result.options.covariates
+    subjects, covariates = result.subjects, result.options.columns
     extra: dict[str, list[Any]] = {name: [getattr(subject, name) for subject in subjects] for name in STUDY_COLUMNS}
     extra["flips"] = [" ".join(flips) for flips in extra["flips"]]
     taken = ["id", *extra, *FIT_COLUMNS]

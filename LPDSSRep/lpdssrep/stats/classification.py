@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import TINY, Array
 from .catalogue import Catalogue
 from .design import Design
 from .euclideanization import chart_of, levers_of, scalar_coordinates, vectorized
+from .intervals import area_under_curve, wilson_interval
+from .measures.shapes import Shapes
 from .options import StatisticsOptions
 from .sample import Sample
 
@@ -19,14 +22,18 @@ NEIGHBOURS = 5
 # For subjects at a distance of one from their mean, so that they mean the same for any number of features.
 LINEAR_PENALTY = 100.0
 RADIAL_PENALTY = 1.0
-BASELINE = "majority baseline"
+RIDGE_PENALTIES = np.geomspace(1e-2, 1e2, 9)
+RIDGE, VOLUME, BASELINE = "ridge on aligned tips", "volume alone", "majority baseline"
 # The kernels take the square of this in memory, and the support vector machines more than that in time.
 MOST_CLASSIFIED = 6000
 
 
 @dataclass(frozen=True)
 class Classification:
-    """Scores of the held-out predictions of all folds together. The second group counts as positive."""
+    """Scores of the held-out predictions of all folds together, one for each person. The second group is positive.
+
+    The 95% intervals, Wilson's and DeLong's, allow for the number of people, not for other ways of dealing the folds.
+    """
 
     method: str
     accuracy: float
@@ -34,38 +41,61 @@ class Classification:
     sensitivity: float
     specificity: float
     folds: int
+    auc: float | None = None
+    auc_low: float | None = None
+    auc_high: float | None = None
+    accuracy_low: float | None = None
+    accuracy_high: float | None = None
 
 
 def classify(
     sample: Sample,
     catalogue: Catalogue,
+    shapes: Shapes,
     design: Design,
+    people: Array,
     options: StatisticsOptions,
     progress: Callable[[int, int], None],
 ) -> tuple[Classification, ...]:
-    from sklearn.metrics import cohen_kappa_score
+    """`people` (rows,) are numbered from 0. A person's rows share a fold, and their mean score decides."""
     from sklearn.model_selection import StratifiedKFold
 
-    truth = design.second
+    rows = np.bincount(people)
+    truth = np.bincount(people, design.second) / rows > 0.5
     folds = int(min(FOLDS, truth.sum(), (~truth).sum()))
-    predictions: dict[str, Array] = {}
+    scores: dict[str, Array] = {}
     splits = StratifiedKFold(folds, shuffle=True, random_state=options.seed).split(truth, truth)
-    for done, (train, test) in enumerate(splits):
+    for done, (_, held_out) in enumerate(splits):
+        test = np.isin(people, held_out)
+        train, labels = np.flatnonzero(~test), design.second[~test]
         values = fold_values(sample, catalogue, design.covariates, train, options)
-        for method, predicted in _predictions(values[train], truth[train], values[test]).items():
-            predictions.setdefault(method, np.empty_like(truth))[test] = predicted
-        progress(done + 1, folds)
-    predictions[BASELINE] = np.full_like(truth, truth.mean() > 0.5)
-    return tuple(
-        Classification(
-            method,
-            float((predicted == truth).mean()),
-            float(cohen_kappa_score(truth, predicted)),
-            float(predicted[truth].mean()),
-            float((~predicted[~truth]).mean()),
-            folds,
+        tips, volumes = (
+            _adjusted(v.reshape(len(v), -1), design.covariates, train) for v in (shapes.points, np.log(shapes.volumes))
         )
-        for method, predicted in predictions.items()
+        found = _scores(values[train], labels, values[test]) | {
+            RIDGE: _ridge_scores(tips, labels, people, test),
+            VOLUME: _ridge_scores(volumes, labels, people, test),
+        }
+        for method, own in found.items():
+            scores.setdefault(method, np.empty(len(people)))[test] = own
+        progress(done + 1, folds)
+    scores[BASELINE] = np.full(len(people), 1.0 if truth.mean() > 0.5 else -1.0)
+    return tuple(_scored(method, np.bincount(people, own) / rows, truth, folds) for method, own in scores.items())
+
+
+def _scored(method: str, scores: Array, truth: Array, folds: int) -> Classification:
+    predicted = scores > 0
+    accuracy = float((predicted == truth).mean())
+    chance = predicted.mean() * truth.mean() + (1 - predicted.mean()) * (1 - truth.mean())
+    return Classification(
+        method,
+        accuracy,
+        float((accuracy - chance) / (1 - chance)),
+        float(predicted[truth].mean()),
+        float((~predicted[~truth]).mean()),
+        folds,
+        *area_under_curve(scores, truth),
+        *wilson_interval(accuracy, len(truth)),
     )
 
 
@@ -79,13 +109,28 @@ def fold_values(
     if options.analysis == "shape":
         coordinates = np.concatenate([coordinates, scalar_coordinates(np.log(sample.sizes))], axis=1)
         levers = np.r_[levers, training.sizes.mean()]
-    model = np.c_[np.ones(len(sample)), covariates - covariates[train].mean(axis=0)]
-    fitted = np.tensordot(model, np.tensordot(np.linalg.pinv(model[train]), coordinates[train], axes=1), axes=1)
-    residuals = coordinates - fitted
+    residuals = _adjusted(coordinates, covariates, train)
     return vectorized(residuals, residuals[train], levers)
 
 
-def _predictions(train: Array, labels: Array, test: Array) -> dict[str, Array]:
+def _adjusted(values: Array, covariates: Array, train: Array) -> Array:
+    model = np.c_[np.ones(len(values)), covariates - covariates[train].mean(axis=0)]
+    return values - np.tensordot(model, np.tensordot(np.linalg.pinv(model[train]), values[train], axes=1), axes=1)
+
+
+def _ridge_scores(values: Array, labels: Array, people: Array, test: Array) -> Array:
+    """The penalty is chosen by leaving out one training person at a time, so it is given each person's mean."""
+    from sklearn.linear_model import RidgeCV
+
+    index = np.unique(people[~test], return_inverse=True)[1]
+    means = np.zeros((index.max() + 1, 1 + values.shape[1]))
+    np.add.at(means, index, np.c_[np.where(labels, 1.0, -1.0), values[~test]] / np.bincount(index)[index, None])
+    scale = max((means[:, 1:] ** 2).sum(axis=1).mean(), TINY**0.5)
+    return RidgeCV(alphas=RIDGE_PENALTIES * scale).fit(means[:, 1:], means[:, 0]).predict(values[test])
+
+
+def _scores(train: Array, labels: Array, test: Array) -> dict[str, Array]:
+    """The paper's four classifiers. A score above 0 names the second group."""
     from sklearn.naive_bayes import GaussianNB
     from sklearn.neighbors import KNeighborsClassifier
     from sklearn.svm import SVC
@@ -105,4 +150,12 @@ def _predictions(train: Array, labels: Array, test: Array) -> dict[str, Array]:
         "radial SVM": (SVC(C=RADIAL_PENALTY, kernel="precomputed"), np.exp(-squares)),
         "naive Bayes": (GaussianNB(), both),
     }
-    return {name: model.fit(data[:count], labels).predict(data[count:]) for name, (model, data) in methods.items()}
+    return {name: _decisions(model.fit(data[:count], labels), data[count:]) for name, (model, data) in methods.items()}
+
+
+def _decisions(model: Any, data: Array) -> Array:
+    if hasattr(model, "decision_function"):
+        return model.decision_function(data)
+    # Naive Bayes is always all but certain, and only its logarithms still rank the subjects.
+    chances = model.predict_log_proba(data) if hasattr(model, "predict_log_proba") else model.predict_proba(data)
+    return chances[:, 1] - chances[:, 0]

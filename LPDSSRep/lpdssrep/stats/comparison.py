@@ -1,9 +1,8 @@
-"""All the statistics of two groups of corresponding skeletons."""
+"""The paper's tests of two groups of corresponding skeletons."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +10,10 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from .catalogue import STILL, catalogue_of
-from .classification import MOST_CLASSIFIED, Classification, classify
 from .design import Design
 from .diproperm import GlobalTest, diproperm
 from .euclideanization import chart_of, levers_of, scalar_coordinates, spreads, vectorized
 from .linear import ScalarTest, t_test
-from .means import ShapeSpace, shape_space
 from .options import StatisticsOptions
 from .outliers import outlier_scores
 from .partial import PartialTest, partial_tests
@@ -27,13 +24,11 @@ Progress = Callable[[str, int, int], None]
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`classification` is empty where it can't be done. `variance_ratio` is the second group's over the first's."""
+    """`variance_ratio` is the second group's over the first's."""
 
     global_test: GlobalTest
     volume: ScalarTest
     partial: tuple[PartialTest, ...]
-    classification: tuple[Classification, ...]
-    space: ShapeSpace
     outlier_scores: Array
     variance_ratio: float
 
@@ -70,16 +65,10 @@ def compare_sample(
     )
     size = scalar_coordinates(np.log(sample.sizes))
     partial = partial_tests(catalogue, np.hstack([coordinates, size]), np.hstack([tangents, size]), design, options)
-    classification: tuple[Classification, ...] = ()
-    if options.classify and len(sample) <= MOST_CLASSIFIED:
-        with suppress(ImportError):
-            classification = classify(sample, catalogue, design, options, lambda *at: progress("Classifying", *at))
     return Comparison(
         global_test,
         t_test(volumes, design),
         partial,
-        classification,
-        shape_space(sample, design),
         outlier_scores(values),
         variance_ratio(values, design.second),
     )

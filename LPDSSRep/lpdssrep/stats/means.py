@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,6 @@ from scipy.linalg import eigh
 from ..arrays import TINY, Array
 from ..model.features import Features
 from ..model.tree import Tree
-from .design import Design
 from .sample import Sample, features_from
 from .spheres import exp_map, log_map, mean_direction, mean_rotation, rotation_exp, rotation_log
 
@@ -26,7 +26,7 @@ class ShapeSpace:
     Attributes
     ----------
     frames, directions, lengths : the pooled mean, as one subject of a `Sample`
-    groups : (2, d) the groups' means, at the average covariates
+    groups : (groups, d) the groups' means, at the average covariates
     modes : (k, d) one standard deviation along each principal mode of all subjects
     explained : (k,) each mode's share of the variance
     scores : (subjects, k) in standard deviations
@@ -51,7 +51,8 @@ def features_at(space: ShapeSpace, tree: Tree, vector: Array) -> Features:
     )
 
 
-def shape_space(sample: Sample, design: Design) -> ShapeSpace:
+def shape_space(sample: Sample, group_offsets: Callable[[Array], Array]) -> ShapeSpace:
+    """`group_offsets` takes the subjects' vectors to the groups' means."""
     frames, directions = mean_rotation(sample.frames), mean_direction(sample.directions)
     lengths = np.exp(np.log(sample.lengths).mean(axis=0))
     parts = (
@@ -60,8 +61,7 @@ def shape_space(sample: Sample, design: Design) -> ShapeSpace:
         np.log(sample.lengths / lengths),
     )
     vectors = np.concatenate([part.reshape(len(sample), -1) for part in parts], axis=1)
-    share = design.second.mean()
-    groups = np.outer([-share, 1 - share], design.difference(vectors))
+    groups = group_offsets(vectors)
 
     # As in Composite PNS, each coordinate counts by the millimetres that it moves the tip of a vector.
     frame_levers = np.zeros(len(sample.tree.parents))

@@ -16,18 +16,22 @@ from ..study.result import StudyData
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyResult(StudyData):
-    """Two groups compared. Made by `lpdssrep.compare`, `run_study` and `open_study`.
+    """A study's result. Made by `lpdssrep.compare`, `run_study` and `open_study`.
 
     Arrays over subjects follow `included`. Shapes are a `Skeleton`, or an `SRep` in a study of SlicerSALT's s-reps,
     with the root at the origin, the spine along x and up along z.
 
     Attributes
     ----------
-    groups : the reference group, and the group compared with it
+    overall : `overall.p` answers whether there is any difference. None in studies that version 0.1.0 saved.
+    regions : what differs, the strongest evidence first
+    effects : each tested contrast, with its own corrected `p` and its maps
+    question, anatomy, shapes : what was tested; the names of places; the subjects' plain measures
+    groups : the names of the mean shapes: the groups, the reference first; or two values of a tested number
     subjects : everyone in the cohort, with the quality control
-    global_test : DiProPerm, with `p`, `z` and the `permuted` statistics
-    volume : the t-test of the volumes in mm³
-    partial : a row for each feature that varies, and last the LP-size
+    global_test : the paper's DiProPerm, with `p`, `z` and `permuted`; None unless two independent groups are compared
+    volume : the t-test of the volumes in mm³, between the first two of `groups`
+    partial : the paper's tests likewise: a row for each feature that varies, and last the LP-size
     classification : empty where it was not done
     warnings, notes : what may make the result wrong, and what was decided on the way
     degrees : the cohort's pair; None where each subject has its own

@@ -73,15 +73,6 @@ class Entry:
         return replace(self, left_out=why).remarked(*reasons)
 
 
-def entry_of(member: Member, groups: tuple[str, str]) -> Entry:
-    entry = Entry(member)
-    if not member.include:
-        return entry.dropped("excluded", "It was marked as not to be included.")
-    if member.group not in groups:
-        return entry.dropped("excluded", f"Its group, {member.group}, is not one of the two compared.")
-    return entry
-
-
 def loaded(entry: Entry, root: Path, independent: bool) -> Entry:
     """The entry with its skeleton, if that exists already."""
     if entry.left_out:

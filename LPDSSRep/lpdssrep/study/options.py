@@ -20,14 +20,18 @@ class StudyOptions(StatisticsOptions):
 
     Attributes
     ----------
-    between : the reference group and the one compared with it; needed where there are more than two
+    test : the column to test, such as "age", "side" or "group"; or two, as in "group:age", to test whether the
+        effect of one differs with the other. By default, two groups are compared.
+    between : the reference group and the one compared with it; or two categories of the tested column
+    adjust_size : scale all subjects to one volume for the overall test and the regions
+    drop_missing : leave out subjects that lack a value which the model needs, instead of refusing the cohort
     covariates : names of the covariates to adjust for
     categorical : names of covariates whose numbers are codes, such as sites 1, 2 and 3; they are adjusted for too
     mirror : "side" follows the subjects' sides and saved fits' mirror flags; "auto" tells left from right by shape
     independent : fit each subject on its own, without a template; the plain method and own degrees imply it
     shared_degrees : one degree pair for the whole cohort, instead of each subject's best
     settings : of the fits
-    analysis : "shape" removes LP-size and tests it on its own; "size-and-shape" keeps it
+    analysis : in the paper's tests, "shape" removes LP-size and tests it on its own; "size-and-shape" keeps it
     euclideanization : "tangent" space or Principal Nested Spheres, "pns"
     partial_test : "hotelling" (t for lengths) or "permutation"
     permutations, seed : of the permutation tests; the seed also deals the folds of the classification
@@ -43,6 +47,9 @@ class StudyOptions(StatisticsOptions):
     shared_degrees: bool = True
     settings: Settings = field(default_factory=Settings)
     independent: bool = False
+    test: str = ""
+    adjust_size: bool = False
+    drop_missing: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -62,7 +69,22 @@ class StudyOptions(StatisticsOptions):
             raise InputError(f"settings must be an lpdssrep.Settings, not {self.settings!r}.")
         if self.settings.vertices is not None:
             raise InputError("Vertices belong to one object, not to a cohort. Fit it on its own, and list its fit.")
-        object.__setattr__(self, "independent", bool(self.independent))
+        for name in ("independent", "adjust_size", "drop_missing"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        object.__setattr__(self, "test", str(self.test or "").strip())
+        keys = [spelling_key(name) for name in self.tested]
+        if len(keys) > 2 or len(set(keys) - {"", "person"}) < len(keys):
+            raise InputError(f"test must name a column, or two as in group:age, and not the person; not {self.test!r}.")
+
+    @property
+    def tested(self) -> tuple[str, ...]:
+        return tuple(name.strip() for name in (self.test or "group").split(":"))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The cohort's own columns that the model uses, beyond those that every subject has."""
+        names = {spelling_key(name): name for name in (*self.covariates, *self.tested)}
+        return tuple(name for key, name in names.items() if key not in ("group", "side", "person"))
 
     @property
     def guided(self) -> bool:

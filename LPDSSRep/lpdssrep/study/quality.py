@@ -11,14 +11,15 @@ from math import comb
 import numpy as np
 
 from ..arrays import Array
-from ..cohort.covariates import covariate_text
+from ..cohort.design import StudyDesign
+from ..cohort.people import person_of
+from ..cohort.variables import covariate_text
 from ..correspondence.degrees import Choice
 from ..stats.comparison import Comparison, variance_ratio
-from ..stats.design import Design
-from ..stats.linear import t_test
+from ..stats.inference.contrast import Contrast
 from ..stats.outliers import OUTLIER_SCORE, robust_scores
 from ..stats.sample import Sample
-from ..words import counted, listing
+from ..words import counted, listing, spelling_key
 from .entries import Entry
 from .options import StudyOptions
 
@@ -26,9 +27,9 @@ from .options import StudyOptions
 SMALL_GROUP = 10
 # The share of subjects from which a doubt about them is a doubt about the whole study.
 MANY = 0.1
-# At these ratios a pooled test at the 5% level rejects about 8% of true nulls.
-UNEQUAL_VARIANCES = 1.5
-UNEQUAL_COUNTS = 1.5
+# Where pooling the variances understates that of the difference by this factor, DiProPerm, which sums hundreds of
+# features, rejects about 8% of true nulls. A ratio of variances below the second may be chance.
+UNDERSTATED, UNEQUAL_VARIANCES = 1.04, 1.25
 # The p below which something other than shape is said to differ between the groups.
 IMBALANCE = 0.01
 
@@ -44,7 +45,9 @@ class SubjectRecord:
     flips : how the study renumbered its fit
     score : the fit's strict score
     outlier_score : robust z-score of its distance from the cohort's median shape
-    covariates : those adjusted for, as text
+    covariates : those tested and adjusted for, as text
+    person : as the cohort names it, if it does
+    level : its class in the tested column, where that is not its group
     """
 
     id: str
@@ -61,6 +64,12 @@ class SubjectRecord:
     lp_size: float | None
     outlier_score: float | None
     covariates: Mapping[str, str]
+    person: str = ""
+    level: str = ""
+
+    @property
+    def arm(self) -> str:
+        return self.level or self.group
 
     @property
     def included(self) -> bool:
@@ -68,7 +77,7 @@ class SubjectRecord:
 
 
 def subject_records(
-    entries: Sequence[Entry], sample: Sample, outlier_scores: Array, options: StudyOptions
+    entries: Sequence[Entry], sample: Sample, outlier_scores: Array, design: StudyDesign, options: StudyOptions
 ) -> tuple[SubjectRecord, ...]:
     used = [entry for entry in entries if not entry.left_out]
     rows = {entry.member.id: row for row, entry in enumerate(used)}
@@ -97,31 +106,39 @@ def subject_records(
                 volume=entry.volume if has_model else None,
                 lp_size=None if row is None else float(sample.sizes[row]),
                 outlier_score=None if row is None else float(outlier_scores[row]),
-                covariates={name: covariate_text(member, name) or "" for name in options.covariates},
+                covariates={name: covariate_text(member, name) or "" for name in options.columns},
+                person=person_of(member),
+                level="" if row is None or (arm := design.question.arms[design.arms[row]]) == member.group else arm,
             )
         )
     return tuple(records)
 
 
-def cohort_warnings(entries: Sequence[Entry], sample: Sample, second: Array, shared: Choice | None) -> Iterator[str]:
+def cohort_warnings(
+    entries: Sequence[Entry], sample: Sample, design: StudyDesign, shared: Choice | None
+) -> Iterator[str]:
     """Doubts that stem from who is in the study, and how they were fitted."""
     used = [entry for entry in entries if not entry.left_out]
     if failed := [entry.member for entry in entries if entry.left_out == "failed"]:
-        groups = listing(f"{count} of {group}" for group, count in Counter(m.group for m in failed).items())
+        groups = listing(f"{count} of {group}" for group, count in Counter(m.group for m in failed if m.group).items())
         yield (
-            f"{counted(len(failed), 'subject')} failed and took no part ({groups}): {listing(m.id for m in failed)}. "
+            f"{counted(len(failed), 'subject')} failed and took no "
+            f"part{f' ({groups})' * bool(groups)}: {listing(m.id for m in failed)}. "
             "If the unusual shapes are those that fail, the result is biased."
         )
     shapes = [hashlib.sha256(np.round(np.sort(lengths), 5).tobytes()).digest() for lengths in sample.lengths]
     if twins := _sharing(used, shapes):
         yield f"Some subjects are exact copies of each other: {twins}. Counting one twice makes p-values too small."
-    if relatives := _sharing(used, [entry.member.path or entry for entry in used]):
+    if relatives := _sharing(
+        used, [entry if person_of(entry.member) else entry.member.path or entry for entry in used]
+    ):
         yield (
             f"Some subjects come from one file: {relatives}. The tests take all subjects as independent, "
-            "so compare one structure of each person at a time."
+            "so add a column 'person', or compare one structure of each person at a time."
         )
     mirrored = np.array([entry.model.mirrored for entry in used])
-    if t_test(mirrored.astype(float), Design(second)).p < IMBALANCE:
+    about_sides = "side" in map(spelling_key, design.question.variables)
+    if not about_sides and any(goes_with(mirrored.astype(float), contrast) for contrast in design.contrasts):
         yield "Left and right are spread unevenly over the groups, so a difference of sides would pass for theirs."
     fits = [entry.fit for entry in used if entry.fit]
     if (doubted := sum(bool(fit.verdict.reasons and not fit.review) for fit in fits)) > MANY * len(fits):
@@ -138,31 +155,53 @@ def cohort_warnings(entries: Sequence[Entry], sample: Sample, second: Array, sha
         )
 
 
-def assumption_warnings(
-    comparison: Comparison, volumes: Array, second: Array, groups: tuple[str, str], options: StudyOptions
-) -> Iterator[str]:
-    """Doubts about what the tests assume."""
-    counts = int((~second).sum()), int(second.sum())
-    smaller = int(counts[1] < counts[0])
-    if counts[smaller] < SMALL_GROUP:
-        ways = comb(min(sum(counts), 1000), counts[smaller]) / (2 if counts[0] == counts[1] else 1)
+def goes_with(values: Array, contrast: Contrast, least: float = 0.0) -> bool:
+    """Whether something other than shape goes with the tested effect, by more than the `least` share of its mean."""
+    found = contrast.estimate(values)
+    return bool(found.p < IMBALANCE and abs(found.effect) * contrast.span > least * abs(values.mean()))
+
+
+def assumption_warnings(design: StudyDesign, options: StudyOptions) -> Iterator[str]:
+    """Doubts about what any test of this design can find."""
+    question = design.question
+    counts = [len(set(design.people[design.arms == arm])) for arm in range(len(question.arms))]
+    fewest = min(len(contrast.people) for contrast in design.contrasts)
+    if not all(contrast.between_people for contrast in design.contrasts) or question.is_number:
+        if fewest < SMALL_GROUP:
+            least = f", and no test within people can give a p much below {2.0 ** (1 - fewest):.2g}" * bool(
+                question.within
+            )
+            yield f"The effect rests on only {fewest} people, so only large changes can be found{least}."
+    elif min(counts) < SMALL_GROUP:
+        ways = comb(min(sum(counts), 1000), min(counts)) / (2 if len(set(counts)) == 1 else 1)
         yield (
-            f"The group {groups[smaller]} has only {counts[smaller]} subjects, so only large differences can be found"
+            f"The group {question.arms[counts.index(min(counts))]} has only {min(counts)} subjects, so only large "
+            "differences can be found"
             + (f", and no permutation test can give a p much below {1 / ways:.2g}." if ways < 1000 else ".")
         )
+    if 1 / (options.permutations + 1) > options.alpha:
+        yield f"{options.permutations} permutations are too few to ever reach the level {options.alpha:g}. Use more."
+
+
+def paper_warnings(comparison: Comparison, volumes: Array, design: StudyDesign, options: StudyOptions) -> Iterator[str]:
+    """Doubts about what the paper's tests assume."""
+    second = design.arms == 1
+    counts = np.bincount(design.arms)
+    smaller = int(counts[1] < counts[0])
     ratios = {"shape": comparison.variance_ratio}
     # One variance is too uncertain to warn of, unless the test has found something.
     if comparison.volume.p <= options.alpha:
         ratios["volume"] = variance_ratio(np.log(volumes)[:, None], second)
     for what, second_over_first in ratios.items():
-        ratio = second_over_first if smaller else 1 / second_over_first
-        if ratio > UNEQUAL_VARIANCES and counts[1 - smaller] > UNEQUAL_COUNTS * counts[smaller]:
+        variances, ratio = np.array([1, second_over_first]), second_over_first if smaller else 1 / second_over_first
+        understated = (variances / counts).sum() / (np.average(variances, weights=counts) * (1 / counts).sum())
+        if ratio > UNEQUAL_VARIANCES and understated > UNDERSTATED:
             yield (
-                f"The smaller group, {groups[smaller]}, varies {ratio:.1f} times as much in {what} as the larger. "
-                "The tests assume equal variances, so as tests of the means their p-values are too small."
+                f"The smaller group, {design.question.arms[smaller]}, varies "
+                f"{ratio:.1f} times as much in {what} as the "
+                "larger. The paper's tests assume equal variances, so their p-values are too small. "
+                "The overall test and the regions allow for it."
             )
-    if 1 / (options.permutations + 1) > options.alpha:
-        yield f"{options.permutations} permutations are too few to ever reach the level {options.alpha:g}. Use more."
     if unconverged := comparison.global_test.unconverged:
         yield f"DWD did not converge for {counted(unconverged, 'permutation')}, so the global test is approximate."
 

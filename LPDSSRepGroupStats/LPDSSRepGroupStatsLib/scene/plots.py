@@ -40,6 +40,7 @@ class Series:
 
 def globalChart(scene: Any, result: StudyResult) -> Any:
     test = result.global_test
+    assert test is not None
     counts, edges = np.histogram(test.permuted, BINS)
     top = 1.1 * counts.max()
     series = [

@@ -20,6 +20,7 @@ HISTOGRAM_BINS = 80
 
 def global_figure(result: StudyData) -> Any:
     test, figure = result.global_test, new_figure(2.9)
+    assert test is not None
     histogram, scores = figure.subplots(1, 2, width_ratios=(3, 2))
     low, high = min(test.permuted.min(), test.statistic), max(test.permuted.max(), test.statistic)
     margin = 0.03 * (high - low) + 1e-3 * abs(high) + 1e-9

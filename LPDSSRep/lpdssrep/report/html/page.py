@@ -15,7 +15,7 @@ from ...words import counted, p_text, rounded
 from ..figures import maps, plots
 from ..figures.canvas import GROUP_COLOURS, data_address, report_style
 from ..figures.thumbnails import Thumbnails
-from ..words import answer as wording
+from ..words import paper as wording
 from ..words.methods import methods_paragraph
 from ..words.neighbours import regions_of
 
@@ -47,7 +47,7 @@ def report_html(result: StudyData, fits: Mapping[str, Fit]) -> str:
     return environment.get_template("report.html.j2").render(
         result=result,
         options=result.options,
-        answer=wording.answer(result),
+        answer=wording.paper_answer(result),
         methods=methods_paragraph(result),
         counts=(int((~result.in_second_group).sum()), int(result.in_second_group.sum())),
         figures=figures,

@@ -1,106 +1,122 @@
-"""A study's result in words."""
+"""A study's answer: whether, where and how, in a few sentences."""
 
 from __future__ import annotations
 
-from ...stats.partial import PartialTest
+from ...stats.inference.results import Effect, Region
 from ...study.result import StudyData
 from ...words import counted, listing, p_text, rounded
-from .neighbours import Region, regions_of
+from .paper import paper_answer
+from .places import change_text, evidence_text
 
-PARTS = {
-    "up_spoke_length": "top",
-    "down_spoke_length": "bottom",
-    "vein_length": "sheet",
-    "spine_length": "spine",
-    "frame": "skeleton",
-    "connection_direction": "connections",
-    "up_spoke_direction": "top spokes",
-    "down_spoke_direction": "bottom spokes",
-}
-# A region that spans this share of the sections has no place of its own.
-WIDESPREAD = 0.75
+# The rest are in the table of regions.
+MOST_TOLD = 3
+SELECTION_CAUTION = (
+    "Regions are chosen where the evidence is strongest, so their sizes and intervals tend to overstate the change."
+)
 
 
 def answer(result: StudyData) -> list[str]:
-    """Sentences on whether the groups differ, where, and whether in volume."""
-    test, options, (first, second) = result.global_test, result.options, result.groups
-    what = options.analysis.replace("-", " ")
-    adjusted = f", adjusted for {listing(options.covariates)}" if options.covariates else ""
-    evidence = f"(p = {p_text(test.p)}, Z = {test.z:.1f}{adjusted})"
-    regions = regions_of(result.findings)
-    if test.p > options.alpha:
-        whether = f"No difference in {what} was found between {second} and {first} {evidence}."
-        where = "That does not show that they are the same."
-        if regions:
-            where = f"So take the {counted(len(result.findings), 'local finding')} as exploratory."
-    else:
-        whether = f"The groups {second} and {first} differ in {what} {evidence}."
-        where = "No single feature stands out after adjusting for the number of tests."
-        if regions:
-            where = f"The largest local difference: in {second}, {region_text(result, regions[0])}."
-        elif any(row.p <= options.alpha and row.q <= options.fdr and row.nodes for row in result.partial):
-            where = "No significant local difference reaches the smallest effect of interest."
-    return [whether, where, _volume_sentence(result), *_size_caution(result)]
+    """The first sentence says whether; the last is on volume."""
+    if result.overall is None:
+        return paper_answer(result)
+    sentences = [_whether(result, result.overall.p), *_pairs(result)]
+    if result.overall.p > result.options.alpha:
+        sentences.append("That does not show that there is none.")
+    elif not result.regions:
+        sentences.append("No region reaches the smallest effect of interest.")
+    sentences += [region_sentence(result, region) for region in result.regions[:MOST_TOLD]]
+    if more := len(result.regions[MOST_TOLD:]):
+        sentences.append(f"The table of regions has {more} more.")
+    if any(region.section is not None for region in result.regions):
+        sentences.append(SELECTION_CAUTION)
+    return [*sentences, volume_sentence(result)]
+
+
+def region_sentence(result: StudyData, region: Region) -> str:
+    text = f"{_capital(region.contrast)}, the structure is {region_text(result, region)} [{evidence_text(region)}]."
+    if region.low * region.high <= 0:
+        text += " It stands out against the rest of the shape; taken alone, this measure could be unchanged."
+    return text
 
 
 def region_text(result: StudyData, region: Region) -> str:
-    """Such as "the top is thicker by up to 1.2 mm (31%) in sections 2 to 5, in the anterior third"."""
-    peak = max(region, key=lambda row: abs(row.effect))
-    part = PARTS[peak.kind]
-    if result.directions and "spoke_length" in peak.kind:
-        part = f"{part} ({_direction(result, 2, peak.kind.startswith('up'))} side)"
-    verb = "are" if part.endswith("s") else "is"
-    scaled = " for its size" if peak.percent is not None and result.options.analysis == "shape" else ""
-    amount = f"{rounded(abs(peak.effect))}" + ("°" if peak.percent is None else f" mm ({rounded(abs(peak.percent))}%)")
-    place = _vein_side(result, region) + _place_text(result, region, peak)
-    return f"the {part} {verb} {peak.change}{scaled} by {'up to ' * (len(region) > 1)}{amount}{place}"
+    """What follows "the structure is"."""
+    text = change_text(region, result.anatomy, int(result.tree.section.max()))
+    if region.measure == "twist" and any(subject.mirrored for subject in result.included):
+        text += " (the other way in mirrored subjects)"
+    return f"{text}, at equal volume" if result.options.adjust_size else text
 
 
-def _volume_sentence(result: StudyData) -> str:
-    test = result.volume
-    if test.p > result.options.alpha:
-        return f"Their volumes do not differ significantly (p = {p_text(test.p)})."
-    percent = rounded(100 * abs(test.difference / test.means[0]))
-    change = "larger" if test.difference > 0 else "smaller"
-    return f"The mean volume is {percent}% {change} in {result.groups[1]} (p = {p_text(test.p)})."
+def volume_sentence(result: StudyData) -> str:
+    adjusted = (
+        f"adjusted for {listing(adjusted_names(result))}"
+        if result.adjusted_for
+        else "not adjusted for head size or anything else"
+    )
+    told = "; ".join(_volume_text(result, effect) for effect in result.effects[:MOST_TOLD])
+    return f"Volume alone, {adjusted}, and uncorrected for other tests: {told}."
 
 
-def _size_caution(result: StudyData) -> list[str]:
-    """A structure that has only thinned is, for its size, also longer and wider."""
-    size = result.size
-    if result.options.analysis != "shape" or size is None or size.p > result.options.alpha or not result.findings:
+def adjusted_names(result: StudyData) -> list[str]:
+    return [term.rpartition(" (linear)")[0] or term.partition(" (categories ")[0] for term in result.adjusted_for]
+
+
+def question_text(result: StudyData) -> str:
+    """As a title, such as "patient against control" or "Shape and age"."""
+    question = result.question
+    if len(question.variables) > 1:
+        return f"Shape and {' by '.join(question.variables)}"
+    if question.is_number:
+        return f"Shape and {question.variables[0]}"
+    return f"{result.groups[1]} against {result.groups[0]}" if len(result.groups) == 2 else listing(result.groups)
+
+
+def _whether(result: StudyData, p: float) -> str:
+    question, found = result.question, p <= result.options.alpha
+    what = "shape at equal volume" if result.options.adjust_size else "size or shape"
+    adjusted = f", adjusted for {listing(adjusted_names(result))}" * bool(result.adjusted_for)
+    within = ", within people" * bool(question.within)
+    evidence = f"(p = {p_text(p)}{within}{adjusted})"
+    if len(question.variables) > 1:
+        by, effect = sorted(question.variables, key=lambda name: name in question.within)
+        if found:
+            return f"The effect of {effect} on {what} differs with {by} {evidence}."
+        return f"The effect of {effect} on {what} was not found to differ with {by} {evidence}."
+    if question.is_number:
+        name = question.variables[0]
+        return (
+            f"{_capital(what)} changes with {name} {evidence}."
+            if found
+            else f"No change of {what} with {name} was found {evidence}."
+        )
+    names = listing(result.groups[::-1] if len(result.groups) == 2 else result.groups)
+    if found:
+        return f"There is a difference in {what} between {names} {evidence}."
+    return f"No difference in {what} was found between {names} {evidence}."
+
+
+def _pairs(result: StudyData) -> list[str]:
+    if len(result.effects) < 2:
         return []
-    return [
-        f"The skeletons are {rounded(abs(size.percent or 0))}% {size.change} in {result.groups[1]} (LP-size, "
-        f"p = {p_text(size.p)}), so a part that has not changed counts as {'smaller' if size.effect > 0 else 'larger'} "
-        "for its size. The size-and-shape analysis gives plain millimetres."
-    ]
+    told = "; ".join(f"{effect.name}, p = {p_text(effect.p)}" for effect in result.effects)
+    return [f"Corrected for {counted(len(result.effects), 'comparison')}: {told}."]
 
 
-def _direction(result: StudyData, axis: int, high: bool) -> str:
-    word = result.directions[axis][high]
-    mirrored = word in ("left", "right") and any(subject.mirrored for subject in result.included)
-    return f"{word} or, in mirrored subjects, {result.directions[axis][not high]}" if mirrored else word
+def _volume_text(result: StudyData, effect: Effect) -> str:
+    volume = effect.volume
+    if volume.p > result.options.alpha:
+        return f"no significant difference {effect.name} (p = {p_text(volume.p)})"
+    # Of the reference group's mean, where there is one.
+    first = next((i for i, name in enumerate(result.groups) if effect.name.endswith(f" against {name}")), None)
+    base = (
+        result.volumes.mean()
+        if first is None
+        else result.volume.means[0] + (result.effects[first - 1].volume.effect if first else 0)
+    )
+    change = "larger" if volume.effect > 0 else "smaller"
+    amount = f"{rounded(abs(volume.effect))} mm³ ({rounded(100 * abs(volume.effect) / base)}%)"
+    return f"{amount} {change} {effect.name} (p = {p_text(volume.p)})"
 
 
-def _vein_side(result: StudyData, region: Region) -> str:
-    """A vein is half of the sheet's width."""
-    if region[0].kind != "vein_length":
-        return ""
-    sides = {2 * (row.position or 0) > int(result.tree.position.max()) for row in region}
-    if len(sides) > 1:
-        return " on each side of the spine,"
-    return f" on its {_direction(result, 1, sides.pop())} side," if result.directions else " on one side of the spine,"
-
-
-def _place_text(result: StudyData, region: Region, peak: PartialTest) -> str:
-    if peak.feature == "spine_length":
-        return ""
-    sections = [row.section or 0 for row in region]
-    low, high, last = min(sections), max(sections), int(result.tree.section.max())
-    span = f"section {low}" if low == high else f"sections {low} to {high}"
-    if high - low > WIDESPREAD * last:
-        return f" in {span}, along most of its length"
-    start, stop, third = (min(3 * section // last, 2) for section in (low, high, peak.section or 0))
-    first, final = (_direction(result, 0, high) for high in (False, True)) if result.directions else ("first", "last")
-    return f" in {span}, {'most ' * (start != stop)}in the {(first, 'middle', final)[third]} third"
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -8,6 +8,7 @@ from ...model.kinds import SWEPT, grid_words
 from ...stats.partial import partial_permutations
 from ...study.result import StudyData
 from ...words import counted, listing
+from .search_methods import search_sentences
 
 LEFT_OUT = {"failed": "could not be fitted", "rejected": "rejected on review", "excluded": "excluded by us"}
 FITTING_WORDS = {
@@ -22,21 +23,75 @@ FITTING_WORDS = {
 
 
 def methods_paragraph(result: StudyData) -> str:
-    options, counts = result.options, [sum(s.group == group for s in result.included) for group in result.groups]
-    left_out = Counter(s.status for s in result.subjects if not s.included and s.group in result.groups)
+    relevant = (
+        s for s in result.subjects if not s.included and "is not one of the two compared" not in " ".join(s.reasons)
+    )
+    left_out = Counter(subject.status for subject in relevant)
     reasons = listing(f"{count} {LEFT_OUT[status]}" for status, count in left_out.items())
-    tests = len(result.partial)
     sentences = [
-        f"We compared {counts[1]} objects of the group {result.groups[1]} with {counts[0]} of the group "
-        f"{result.groups[0]}, using lpdssrep {result.versions['lpdssrep']}.",
+        _opening(result),
         f"We left out {counted(sum(left_out.values()), 'further object')}: {reasons}." if left_out else "",
         _model_sentence(result),
         _fitting_sentence(result) if result.grid[0] == SWEPT else "",
-        "All skeletons were numbered the same way round by Procrustes matching"
-        + (" and, where that was ambiguous, by their pose in the scanner" if result.directions else "")
-        + ", blind to the groups"
-        + (f", with {n} of them mirrored." if (n := sum(s.mirrored for s in result.included)) else "."),
+        _correspondence_sentence(result),
         f"We corrected the fit or the numbering of {result.corrected} by hand." if result.corrected else "",
+        *(search_sentences(result) if result.overall else ()),
+        *(_paper_sentences(result) if result.global_test else ()),
+        _classification_sentence(result) if result.classification else "",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _opening(result: StudyData) -> str:
+    question, software = result.question, f"using lpdssrep {result.versions['lpdssrep']}"
+    counts = [sum(subject.arm == arm for subject in result.included) for arm in result.arms]
+    if result.global_test:
+        name = question.variables[0]
+        return (
+            f"We compared {counts[1]} objects of the {name} {result.groups[1]} with "
+            f"{counts[0]} of the {name} {result.groups[0]}, {software}."
+        )
+    classes = listing(f"{count} {arm}" for count, arm in zip(counts, result.arms))
+    tested = (
+        f"the interaction of {listing(question.variables)}"
+        if question.variables[1:]
+        else f"the effect of {question.variables[0]}"
+    )
+    return f"We tested {tested} on {len(result.included)} objects ({classes}) of {question.people} people, {software}."
+
+
+def _correspondence_sentence(result: StudyData) -> str:
+    mirrored = f", with {n} of them mirrored." if (n := sum(s.mirrored for s in result.included)) else "."
+    if result.fitted_with.get("guidance") == ("template",):
+        template = result.template
+        averaged = template.source.get("subjects") if template else None
+        origin = f", the fit of the mean shape of {averaged} objects drawn blind to the groups" if averaged else ""
+        corrected = ", which we corrected by hand" if template and template.corrected else ""
+        return (
+            f"All were fitted from one template{origin}{corrected}. It was registered to each object's surface, its "
+            f"skeleton was carried across, and the spokes were cast to that surface{mirrored}"
+        )
+    by_pose = " and, where that was ambiguous, by their pose in the scanner" * bool(result.directions)
+    return (
+        f"All skeletons were numbered the same way round by Procrustes matching{by_pose}, blind to the groups{mirrored}"
+    )
+
+
+def _classification_sentence(result: StudyData) -> str:
+    added = ", ridge regression on the aligned spoke tips, volume alone" * (result.classification[0].auc is not None)
+    by_person = ", with all rows of a person in one fold" * (0 < result.question.people < len(result.included))
+    return (
+        "Nearest neighbours, linear and radial support vector "
+        f"machines{added} and naive Bayes were scored by stratified "
+        f"{result.classification[0].folds}-fold cross-validation{by_person}, with all scaling of features and "
+        "adjustment learned from the training folds."
+    )
+
+
+def _paper_sentences(result: StudyData) -> list[str]:
+    options, tests = result.options, len(result.partial)
+    return [
+        "We also ran the tests of Taheri, Pizer and Schulz, which assume equal variances." if result.overall else "",
         "Lengths were divided by the LP-size, which was tested on its own, and log-transformed."
         if options.analysis == "shape"
         else "Lengths kept their size and were log-transformed.",
@@ -46,9 +101,10 @@ def methods_paragraph(result: StudyData) -> str:
             if options.euclideanization == "pns"
             else "in the tangent space at the pooled mean."
         ),
-        f"All tests were adjusted for {listing(result.adjusted_for)} in a linear model, and permutations shuffled its "
+        f"These tests were adjusted for {listing(result.adjusted_for)} in a "
+        "linear model, and permutations shuffled its "
         "uncorrelated residuals (Huh and Jhun, 2001)."
-        if options.covariates
+        if result.adjusted_for
         else "",
         "The global test was DiProPerm (Wei et al., 2016) on features weighted half by equal variance and half "
         "by their size in millimetres, with Distance Weighted Discrimination (Marron et al., 2007), "
@@ -61,13 +117,7 @@ def methods_paragraph(result: StudyData) -> str:
         if options.smallest_length or options.smallest_angle
         else "",
         "Volumes were compared by Student's t-test.",
-        "Nearest neighbours, linear and radial support vector machines and naive Bayes were scored by stratified "
-        f"{result.classification[0].folds}-fold cross-validation, with all preprocessing of features learned from the "
-        "training folds."
-        if result.classification
-        else "",
     ]
-    return " ".join(filter(None, sentences))
 
 
 def _model_sentence(result: StudyData) -> str:

@@ -1,0 +1,1 @@
+"""One linear model for every design: whether shapes differ, where and how."""

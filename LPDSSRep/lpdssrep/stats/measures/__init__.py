@@ -1,0 +1,1 @@
+"""What is measured on corresponding skeletons: displacement, thickness, width, length, bend and twist."""

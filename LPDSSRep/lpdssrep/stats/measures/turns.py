@@ -1,0 +1,62 @@
+"""Bend and twist, summed over a stretch of the spine.
+
+They are read from how the surface is displaced, not from the frames: a section may slide round a twisted object
+without turning, and a short one at an end may turn without the object doing so.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Array, cross, dot
+from .rings import Rings
+
+# As shares of the sections: the whole, its halves, and its middle half.
+STRETCHES = ((0.0, 1.0), (0.0, 0.5), (0.25, 0.75), (0.5, 1.0))
+# The order of the three turns. A positive bend takes both ends to rising positions, or up; a twist is right-handed.
+SIDEWAYS, UPWARD, TWIST = range(3)
+ROBUST_PASSES = 15
+
+
+def stretches(rings: Rings) -> list[tuple[int, int]]:
+    """The first and the last section of each."""
+    return [(round(start * (rings.sections - 1)), round(stop * (rings.sections - 1))) for start, stop in STRETCHES]
+
+
+def turn_patterns(rings: Rings, stretch: tuple[int, int]) -> Array:
+    """(points, 3): mm of outward displacement for a degree of each turn, spread evenly over the stretch."""
+    along, across, up = rings.axes
+    hinges = np.arange(stretch[0], stretch[1] + 1)
+    shares = np.gradient(rings.stations)[hinges]
+    sides = np.sign(rings.section_of - hinges[:, None]) / 2 * (shares / shares.sum())[:, None]
+    moments = cross(rings.points - rings.centres[hinges, None], rings.normals) * sides[..., None]
+    fields = np.array([dot(moments, axis[hinges, None]).sum(axis=0) for axis in (up, -across, along)])
+    return np.radians(rings.without_motion(fields)).T
+
+
+def turns_of(rings: Rings, displacements: Array, stretch: tuple[int, int]) -> Array:
+    """(..., 3) degrees of each turn from the mean shape, beyond any swelling or shrinking of the whole."""
+    return rings.fitted(displacements, _terms(rings, stretch))[..., :3]
+
+
+def widespread_turns(rings: Rings, displacement: Array, stretch: tuple[int, int]) -> Array:
+    """As `turns_of`, by least absolute deviations. A turn moves all of the surface; a dent only seems to be one."""
+    terms, trust = _terms(rings, stretch), np.ones(len(displacement))
+    for _ in range(ROBUST_PASSES):
+        root = np.sqrt(rings.weights * trust)
+        coefficients = np.linalg.lstsq(terms * root[:, None], displacement * root, rcond=1e-8)[0]
+        misses = np.abs(displacement - terms @ coefficients)
+        trust = 1 / (misses + 0.01 * misses.mean() + 1e-12)
+    return coefficients[:3]
+
+
+def own_bends(rings: Rings) -> Array:
+    """(2,) degrees by which the shape itself bends sideways and upward, from end to end."""
+    along, across, up = rings.axes
+    turning = np.gradient(along, axis=0)[1:-1]
+    return np.degrees([dot(turning, axis[1:-1]).sum() for axis in (across, up)])
+
+
+def _terms(rings: Rings, stretch: tuple[int, int]) -> Array:
+    scaling = dot(rings.points - rings.weights @ rings.points, rings.normals) / rings.size
+    return np.c_[turn_patterns(rings, stretch), rings.motions(), np.ones(len(scaling)), scaling]
