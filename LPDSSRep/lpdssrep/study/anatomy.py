@@ -69,7 +69,7 @@ def anatomy_of(mean: Rings, directions: Sequence[Pair], side: str, headed: bool)
 def named_structure(member: Member, fit: Fit | None) -> tuple[bool, str]:
     """Whether the label, segment or file names a structure with a head and a tail; and its side, if one is named."""
     source = fit.source if fit else {}
-    labels = source.get("label") or ()
+    labels = list(source.get("label") or ())
     file = re.split(r"[\\/]", str(source.get("path") or ""))[-1]
     if "aseg" in file.lower() and len(labels) == 1 and labels[0] in ASEG_HEADED:
         return True, member.side or ASEG_HEADED[labels[0]]
