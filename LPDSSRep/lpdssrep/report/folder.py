@@ -106,7 +106,7 @@ def _write_exports(result: StudyData, fits: Mapping[str, Fit], kinds: Sequence[s
     subjects = result.included
     covariates = {name: [subject.covariates[name] for subject in subjects] for name in result.options.columns}
     for kind in dict.fromkeys(kinds):
-        yield from export_cohort([fits[s.id] for s in subjects], kind, folder, [s.group for s in subjects], covariates)
+        yield from export_cohort([fits[s.id] for s in subjects], kind, folder, [s.arm for s in subjects], covariates)
 
 
 def _earlier_files(root: Path) -> Iterator[Path]:

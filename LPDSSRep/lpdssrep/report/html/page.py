@@ -16,6 +16,7 @@ from ..figures import maps, plots
 from ..figures.canvas import GROUP_COLOURS, data_address, report_style
 from ..figures.thumbnails import Thumbnails
 from ..words import paper as wording
+from ..words.answer import answer, question_text
 from ..words.methods import methods_paragraph
 from ..words.neighbours import regions_of
 
@@ -34,7 +35,7 @@ STATUS_ORDER = ("failed", "rejected", "check", "excluded", "good")
 
 def report_html(result: StudyData, fits: Mapping[str, Fit]) -> str:
     with report_style():
-        figures = {name: data_address(draw(result)) for name, draw in FIGURES.items()}
+        figures = {name: data_address(draw(result)) for name, draw in FIGURES.items() if result.global_test}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -47,7 +48,8 @@ def report_html(result: StudyData, fits: Mapping[str, Fit]) -> str:
     return environment.get_template("report.html.j2").render(
         result=result,
         options=result.options,
-        answer=wording.paper_answer(result),
+        title=question_text(result),
+        answer=answer(result),
         methods=methods_paragraph(result),
         counts=(int((~result.in_second_group).sum()), int(result.in_second_group.sum())),
         figures=figures,
