@@ -222,7 +222,10 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/report/words/paper.py
   lpdssrep/report/words/places.py
   lpdssrep/report/words/search_methods.py
-  lpdssrep/samples.py
+  lpdssrep/samples/__init__.py
+  lpdssrep/samples/geometry.py
+  lpdssrep/samples/objects.py
+  lpdssrep/samples/population.py
   lpdssrep/stats/__init__.py
   lpdssrep/stats/catalogue.py
   lpdssrep/stats/classification.py
