@@ -45,7 +45,7 @@ def mean_shape(solids: Sequence[Solid], mirror: Sequence[bool | None]) -> MeanSh
     typical = _most_typical(clouds, mirror, shared)
     reference = clouds[typical].moved(_linear(LEFT_RIGHT if mirror[typical] else np.eye(3)))
     poses = [find_pose(reference, cloud, flag, shared) for cloud, flag in zip(clouds, mirror)]
-    if None in mirror and 2 * sum(pose.mirrored for pose in poses) > len(poses):
+    if set(mirror) == {None} and 2 * sum(pose.mirrored for pose in poses) > len(poses):
         poses = [Pose(pose.similarity @ _linear(LEFT_RIGHT), pose.misfit) for pose in poses]
     surface = _overlap(solids, clouds, _centred(poses, shared))
     mean = cloud_of(solid_of(surface))
@@ -83,7 +83,9 @@ def _most_typical(clouds: Sequence[Cloud], mirror: Sequence[bool | None], shared
     traits = np.log([np.linalg.eigvalsh(cloud.scatter) / cloud.size**2 for cloud in clouds])
     if shared:
         traits = np.c_[traits, _elongations(clouds, mirror)]
-    return int(((traits - np.median(traits, axis=0)) ** 2).sum(axis=1).argmin())
+    # Where some sides are known, one of those must give the mean its hand.
+    unknown = [flag is None for flag in mirror]
+    return int(np.lexsort([((traits - np.median(traits, axis=0)) ** 2).sum(axis=1), unknown])[0])
 
 
 def _centred(poses: Sequence[Pose], shared: bool) -> list[Array]:

@@ -76,10 +76,10 @@ def find_pose(template: Cloud, subject: Cloud, mirror: bool | None, scanner: boo
     elsewhere = (mirrored == mirrored[best]) & (degrees_between(turns, turns[best]) > SAME_POSE_DEGREES)
     choice = bool((elsewhere & (misfits < CLOSE_CALL * misfits[best])).any())
     other_hand = bool((~allowed & (CLEARLY_BETTER * misfits < misfits[allowed].min())).any())
-    if as_scanned[best]:
-        # From the scanner's own pose, so that a round object is not left turned about its axis.
-        turns[best], shifts[best] = upright[best], 0
-    similarity, misfit = matcher.finished(turns[best], shifts[best])
+    # From where the scanner's own pose led, so that a round object is not left turned about its axis.
+    own = int(mirrored[best])
+    start = own if as_scanned[best] and as_scanned[own] and misfits[own] < CLEARLY_BETTER * misfits[best] else best
+    similarity, misfit = matcher.finished(turns[start], shifts[start])
     return Pose(similarity, misfit, choice and bool(as_scanned[best]), choice and not as_scanned[best], other_hand)
 
 
@@ -94,6 +94,7 @@ def degrees_between(turns: Array, other: Array) -> Array:
 
 
 def _starts(template: Cloud, subject: Cloud, scanner: bool) -> Array:
+    """With `scanner`, the first two are its pose and the mirror image of that."""
     radii = np.sqrt(np.linalg.eigvalsh(template.scatter)[::-1])
     turns = AXIS_TURNS[(np.abs(np.log(np.abs(AXIS_TURNS) @ radii / radii)) < np.log(LIKE_AXES)).all(axis=1)]
     by_shape = subject.axes @ np.r_[turns, -turns] @ template.axes.T
