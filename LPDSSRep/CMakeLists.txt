@@ -208,7 +208,9 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/report/figures/__init__.py
   lpdssrep/report/figures/canvas.py
   lpdssrep/report/figures/maps.py
+  lpdssrep/report/figures/places.py
   lpdssrep/report/figures/plots.py
+  lpdssrep/report/figures/signed_map.py
   lpdssrep/report/figures/thumbnails.py
   lpdssrep/report/figures/views.py
   lpdssrep/report/folder.py

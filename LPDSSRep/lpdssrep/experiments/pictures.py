@@ -14,7 +14,7 @@ from ..model.boundary import implied_boundary
 from ..model.skeleton import Skeleton
 from ..model.stages import Stages
 from ..report.figures.canvas import FAINT, INK, LESS, MORE, new_figure
-from ..report.figures.maps import LIGHT
+from ..report.figures.signed_map import LIGHT
 from ..surface.surface import Surface, area_vectors
 
 TOP_COLOUR, BOTTOM_COLOUR = "#56a0d3", "#f0b43c"

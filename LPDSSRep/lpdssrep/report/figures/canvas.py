@@ -13,8 +13,9 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-# Told apart with any colour vision. Groups never share a colour with the signs of an effect.
-GROUP_COLOURS = ("#009e73", "#7b4fb5")
+# One for each of the most groups that a study takes. The first are told apart with any colour vision.
+# Groups never share a colour with the signs of an effect.
+GROUP_COLOURS = ("#009e73", "#7b4fb5", "#c99700", "#e06fae", "#56b4e9", "#8c5a2b", "#4d4d4d", "#8fb032")
 LESS, MORE, TURNED = "#2166ac", "#c1272d", "#d98200"
 INK, FAINT, SHEET = "#22272e", "#b4bcc6", "#f2f4f7"
 PAGE_INCHES = 9.6
@@ -46,8 +47,8 @@ def report_style() -> Iterator[None]:
         yield
 
 
-def new_figure(height_inches: float) -> Any:
-    return Figure(figsize=(PAGE_INCHES, height_inches), layout="constrained")
+def new_figure(height_inches: float, layout: Any = "constrained") -> Any:
+    return Figure(figsize=(PAGE_INCHES, height_inches), layout=layout)
 
 
 def data_address(figure: Any) -> str:
@@ -56,7 +57,7 @@ def data_address(figure: Any) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode("ascii")
 
 
-def label(name: str) -> str:
+def label(name: str, longest: int = LONGEST_LABEL) -> str:
     """A user's name, short enough for an axis, without the characters that XML forbids."""
     text = re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", name)
-    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+    return text if len(text) <= longest else text[: longest - 1] + "…"

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from ...arrays import Array, unit
 from ...model.features import Features, Placement, place
+from ...model.kinds import Model, grid_of, model_placement, tree_of
 from ...model.skeleton import frames_from
 from ...model.tree import Tree
 
@@ -19,6 +20,11 @@ def upright(tree: Tree, placed: Placement) -> Array:
     """The rotation, applied from the right, that lays the sections along x and the sheet's mean normal along z."""
     along = placed.nodes.T @ (tree.section - tree.section.mean())
     return frames_from(unit(placed.frames[..., 0].sum(axis=0)), along)[:, [1, 2, 0]]
+
+
+def turn_of(model: Model) -> Array:
+    """`upright` for a model, and so for the points of its boundary."""
+    return upright(tree_of(grid_of(model)), model_placement(model))
 
 
 def laid_out(features: Features, onto: Placement | None = None) -> Placement:
