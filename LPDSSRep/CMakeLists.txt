@@ -259,6 +259,17 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/stats/partial.py
   lpdssrep/stats/sample.py
   lpdssrep/stats/spheres.py
+  lpdssrep/structures/__init__.py
+  lpdssrep/structures/choice.py
+  lpdssrep/structures/correction.py
+  lpdssrep/structures/figure.py
+  lpdssrep/structures/folder.py
+  lpdssrep/structures/page.py
+  lpdssrep/structures/placing.py
+  lpdssrep/structures/result.py
+  lpdssrep/structures/run.py
+  lpdssrep/structures/store.py
+  lpdssrep/structures/words.py
   lpdssrep/studies/__init__.py
   lpdssrep/studies/compare.py
   lpdssrep/studies/result.py
@@ -314,6 +325,7 @@ set(MODULE_PYTHON_RESOURCES
   lpdssrep/py.typed
   lpdssrep/report/html/report.css
   lpdssrep/report/html/report.html.j2
+  lpdssrep/structures/overview.html.j2
   )
 
 slicerMacroBuildScriptedModule(

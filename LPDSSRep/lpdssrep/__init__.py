@@ -13,6 +13,7 @@ from .io.skeletons.saved_fit import load
 from .model.fit import Fit
 from .model.fit_2d import Fit2D
 from .model.settings import Settings
+from .structures import study_structures
 from .studies.compare import compare
 from .studies.result import StudyResult, open_study
 from .studies.running import run_study
@@ -41,4 +42,5 @@ __all__ = [
     "run_study",
     "samples",
     "split_mandible",
+    "study_structures",
 ]

@@ -24,6 +24,7 @@ LAYERS = [
     {"study"},
     {"report"},
     {"studies"},
+    {"structures"},
     {"experiments"},
     {"cli"},
     {"__init__", "__main__"},

@@ -11,12 +11,13 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..cohort.members import members_of_table
+from ..cohort.members import Member, members_of_table
 from ..errors import InputError
 from ..report.folder import FITS_TABLE, NO_REPORT, REPORT, TABLES
 from ..report.folder import SUMMARY as SUMMARY_FILE
 from ..stats.comparison import Progress
 from ..stats.options import CHOICES
+from ..structures import PRESET, READING, TABLE, study_structures
 from ..studies.result import StudyResult
 from ..studies.running import run_study
 from ..study.options import MIRROR_CHOICES, StudyOptions
@@ -36,6 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_output_option(parser)
     options.add_object_options(parser)
+    parser.add_argument(
+        "--structures",
+        action=options.Once,
+        type=_names,
+        metavar="A,B",
+        help=f"study several and correct across them: {PRESET} (FreeSurfer's 14), or labels, names or segments such as "
+        "Hippocampus,Left-Caudate or 'left hippocampus=1+2'",
+    )
     options.add_paths_option(parser)
     parser.add_argument(
         "--export",
@@ -97,8 +106,11 @@ def run(arguments: argparse.Namespace) -> int:
     chosen, folder = StudyOptions(**given, settings=options.settings_from(arguments)), arguments.output
     needs_group = "group" in map(spelling_key, chosen.tested) and not chosen.drop_missing
     members = members_of_table(arguments.cohort, arguments.label, arguments.segment, arguments.paths, needs_group)
-    if any((folder / name).is_file() and arguments.cohort.samefile(folder / name) for name in TABLES):
+    tables = TABLES if arguments.structures is None else (TABLE,)
+    if any((folder / name).is_file() and arguments.cohort.samefile(folder / name) for name in tables):
         raise InputError(f"{arguments.cohort}: The result would overwrite this table. Rename it, or change the folder.")
+    if arguments.structures is not None:
+        return _run_structures(arguments, members, chosen)
     with _stage_bars() as progress:
         result = run_study(
             members,
@@ -111,6 +123,24 @@ def run(arguments: argparse.Namespace) -> int:
         )
     _tell_outcome(result, folder)
     return SOME_FAILED if any(subject.status == "failed" for subject in result.subjects) else DONE
+
+
+def _run_structures(arguments: argparse.Namespace, members: list[Member], chosen: StudyOptions) -> int:
+    for name in ("label", "segment", "template"):
+        if getattr(arguments, name) is not None:
+            raise InputError(f"--{name} is for one structure, and --structures for several. Give only one of them.")
+    folder, running = arguments.output, options.running_from(arguments)
+    with _stage_bars() as progress:
+        overview = study_structures(
+            members, arguments.structures, folder, chosen, exports=arguments.export, progress=progress, **running
+        )
+    failed = [f"failed: {s.name}: {name}: {why}" for s in overview.structures for name, why in s.failed.items()]
+    tell_some(failed, f" in {SUMMARY_FILE}")
+    for warning in overview.warnings:
+        tell(f"warning: {warning}")
+    print(CONTROL_CHARACTERS.sub(" ", overview.answer))
+    print(f"See {folder / (SUMMARY_FILE if NO_REPORT in overview.warnings else REPORT)}")
+    return SOME_FAILED if any(each.error or each.failed for each in overview.structures) else DONE
 
 
 def _tell_outcome(result: StudyResult, folder: Path) -> None:
@@ -132,7 +162,7 @@ def _stage_bars() -> Iterator[Progress]:
     with ExitStack() as stack:
 
         def advance(stage: str, done: int, total: int) -> None:
-            if not (sys.stderr.isatty() or stage.startswith("Fitting") or total > QUICK_STEPS):
+            if not (sys.stderr.isatty() or stage.startswith(("Fitting", READING)) or total > QUICK_STEPS):
                 return
             if stage not in bars:
                 stack.close()

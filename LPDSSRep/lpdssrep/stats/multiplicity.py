@@ -17,3 +17,11 @@ def benjamini_hochberg(p: Array) -> Array:
 
 def bonferroni(p: Array) -> Array:
     return np.minimum(p * len(p), 1.0)
+
+
+def holm(p: Array) -> Array:
+    """The least familywise error rate at which each test is significant, however the tests depend on each other."""
+    ascending = np.argsort(p)
+    adjusted = np.empty(len(p))
+    adjusted[ascending] = np.maximum.accumulate(p[ascending] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1.0)

@@ -14,6 +14,7 @@ from ..model.fit import Fit
 from ..report.folder import check_exports, prepare_folder, write_folder
 from ..stats.comparison import Progress
 from ..study.options import StudyOptions
+from ..study.result import StudyData
 from ..study.run import conduct, plan_study
 from .result import StudyResult, result_of
 
@@ -47,10 +48,23 @@ def run_study(
     guiding = template_from(template, options.settings)
     with tempfile.TemporaryDirectory() as scratch, Batches(jobs, scheduler, time_limit) as batches:
         root = Path(scratch if folder is None else folder)
-        plan = plan_study(members, root, options, guiding, report)
-        check_exports(exports, plan.grid)
-        prepare_folder(root, members)
-        data = conduct(plan, root, batches, report)
+        data = studied(members, root, options, guiding, exports, batches, report)
     if folder is not None:
         data = write_folder(data, folder, [member.path for member in members if member.path], exports, report)
     return result_of(data)
+
+
+def studied(
+    members: Sequence[Member],
+    root: Path,
+    options: StudyOptions,
+    template: Fit | None,
+    exports: Sequence[str],
+    batches: Batches,
+    progress: Progress,
+) -> StudyData:
+    """Check, fit and test, on workers that other studies may share. Only the work folder is written."""
+    plan = plan_study(members, root, options, template, progress)
+    check_exports(exports, plan.grid)
+    prepare_folder(root, members)
+    return conduct(plan, root, batches, progress)

@@ -74,6 +74,7 @@ def named_structure(member: Member, fit: Fit | None) -> tuple[bool, str]:
     if "aseg" in file.lower() and len(labels) == 1 and labels[0] in ASEG_HEADED:
         return True, member.side or ASEG_HEADED[labels[0]]
     own = " ".join(map(str, [*labels, source.get("segment") or member.segment or ""]))
+    own = getattr(member.source, "structure", own)
     words = own if re.search("[a-z]", own, re.IGNORECASE) else file or member.id
     sides = set(re.findall(r"(?<![a-z])(left|right)(?![a-z])", words.lower()))
     return bool(HEADED.search(words)), member.side or (sides.pop() if len(sides) == 1 else "")
