@@ -55,7 +55,7 @@ def test_the_warning_names_each_code_and_its_subjects():
 )
 def test_sure_spellings_of_one_category_are_joined_and_told(cells):
     found = adjusted(cells)
-    assert np.array_equal(found.design.covariates, adjusted(cells[:2]).design.covariates)
+    assert np.array_equal(found.two_groups.covariates, adjusted(cells[:2]).two_groups.covariates)
     assert "several spellings" in found.warnings[0]
 
 

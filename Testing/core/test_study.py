@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import lpdssrep
-from cohorts import BUMP_AT, as_fit, motion, skeleton, two_groups
+from cohorts import BUMP_AT, as_fit, motion, paper_answer, skeleton, two_groups
 from lpdssrep import FitError, InputError, Member, StudyOptions
 from lpdssrep.model.features import MIRROR, features_of
 from lpdssrep.model.goodness import Goodness
@@ -48,8 +48,8 @@ def test_a_bump_is_found_where_it_is_and_leads_the_answer(result):
     assert result.global_test.p == 0.01
     assert (peak.kind, peak.change, peak.section, peak.position) == ("up_spoke_length", "thicker", 2, 3)
     assert peak.low < 1.5 < peak.high + 0.1
-    assert result.answer.startswith("The groups patient and control differ in shape (p = 0.010")
-    assert "in patient, the top (superior side) is thicker for its size by up to 1." in result.answer
+    assert paper_answer(result).startswith("The groups patient and control differ in shape (p = 0.010")
+    assert "in patient, the top (superior side) is thicker for its size by up to 1." in paper_answer(result)
     assert not result.warnings
 
 
@@ -64,7 +64,7 @@ def test_without_a_difference_none_is_claimed():
     result = compare(*two_groups(bump=0))
     assert result.global_test.p > 0.05
     assert not result.findings
-    assert result.answer.startswith("No difference in shape was found")
+    assert paper_answer(result).startswith("No difference in shape was found")
 
 
 def test_each_fact_is_tested_once(result):

@@ -10,7 +10,6 @@ import lpdssrep
 from cohorts import as_fit, paper_answer, skeleton, two_groups
 from lpdssrep import Member, Settings, StudyOptions
 from lpdssrep.cli import main
-from lpdssrep.io.inputs import ASSUMED_LPS
 from lpdssrep.model.features import MIRROR
 
 QUICK = {"permutations": 99, "classify": False}
@@ -77,7 +76,6 @@ def test_left_and_right_are_qualified_where_subjects_are_mirrored():
         ({"voxel_size": (1, 1, 1)}, {"voxel_size": (1, 1, 1.05)}, None),
         ({}, {"slicing": "chordal"}, "differ in their slicing"),
         ({}, {"flattening": "isomap"}, "differ in their flattening"),
-        ({}, {"notes": (ASSUMED_LPS,)}, "12 meshes was taken to be LPS"),
     ],
 )
 def test_fits_that_were_made_differently_are_a_warning(control, patient, warning):

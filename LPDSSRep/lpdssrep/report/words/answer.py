@@ -10,6 +10,8 @@ from .places import change_text, evidence_text
 
 # The rest are in the table of regions.
 MOST_TOLD = 3
+# In standard deviations.
+LARGE_EFFECT = 2.0
 SELECTION_CAUTION = (
     "Regions are chosen where the evidence is strongest, so their sizes and intervals tend to overstate the change."
 )
@@ -29,6 +31,10 @@ def answer(result: StudyData) -> list[str]:
         sentences.append(f"The table of regions has {more} more.")
     if any(region.section is not None for region in result.regions):
         sentences.append(SELECTION_CAUTION)
+    if result.regions[1:] and abs(result.regions[0].standardized) >= LARGE_EFFECT:
+        sentences.append(
+            "A large change also shifts the sections a little, so much weaker regions may be its side effects."
+        )
     return [*sentences, volume_sentence(result)]
 
 

@@ -12,12 +12,12 @@ WIDESPREAD = 0.7
 
 def place_text(anatomy: Anatomy, sections: tuple[int, int], last: int) -> str:
     """Such as "the head", "the body and the tail", or "most of its length"."""
-    if sections[1] - sections[0] >= WIDESPREAD * last:
-        return "most of its length"
     names = (anatomy.ends[0], anatomy.middle, anatomy.ends[1])
     # A third that the region barely enters is not named.
     margin = (sections[1] - sections[0]) / 5
     first, final = (min(int(3 * section / last), 2) for section in (sections[0] + margin, sections[1] - margin))
+    if final - first > 1 or sections[1] - sections[0] >= WIDESPREAD * last:
+        return "most of its length"
     return " and ".join(f"the {name}" for name in names[first : final + 1])
 
 
@@ -27,7 +27,7 @@ def change_text(region: Region, anatomy: Anatomy, last: int) -> str:
     text = f"{region.change} by {amount_text(abs(region.effect), region.unit)}{percent}"
     if region.measure == "size":
         return (
-            f"{region.change} as a whole: its surface lies {amount_text(abs(region.effect), region.unit)} "
+            f"{region.change}: its surface lies {amount_text(abs(region.effect), region.unit)} "
             f"further {'out' if region.effect > 0 else 'in'}, on average"
         )
     if region.measure == "length":

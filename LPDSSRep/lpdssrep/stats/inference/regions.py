@@ -9,9 +9,19 @@ import numpy as np
 from scipy import ndimage
 
 from ...arrays import Array, unit
-from ..measures.turns import SIDEWAYS, TWIST, UPWARD, turns_of, widespread_turns
+from ..measures.turns import (
+    SIDEWAYS,
+    TWIST,
+    UPWARD,
+    growth_patterns,
+    stretches,
+    turn_patterns,
+    turns_elsewhere,
+    turns_of,
+    widespread_turns,
+)
 from .contrast import Contrast
-from .probes import BENT, LENGTH, LOCAL_WIDTH, OFFSET, THICKNESS, TWISTED, WIDTH, Probe, Probes
+from .probes import BENT, LENGTH, LOCAL_WIDTH, OFFSET, THICKNESS, WIDTH, Probe, Probes
 from .resampling import Evidence
 from .results import Region
 
@@ -24,9 +34,14 @@ WORDS = {
 TOWARD = {SIDEWAYS: ("low", "high"), UPWARD: ("down", "up"), TWIST: ("left-handed", "right-handed")}
 # One side is named if it moved this many times as far as the other, and the two differ by this t.
 ONE_SIDED_RATIO, ONE_SIDED_T = 2.0, 2.5
+# It must also stand out from its surroundings by this share of the change, or it only follows a broader one.
+LEAST_SIDE_SHARE = 0.2
+# A turn is put in one half of the spine if that turned this many times as far as the other.
+ONE_PART_RATIO = 4.0
+CORE_SHARE = 0.7
 # In widths of a local probe: the surroundings that a side's movement is measured from.
 SURROUNDINGS = 2.5
-# A turn counts beside a stronger change only if most of the surface shows this share of it.
+# A turn or a change of size counts beside others only if most of the object shows this share of it.
 LEAST_WIDESPREAD = 0.5
 
 
@@ -46,7 +61,20 @@ def regions_in(probes: Probes, contrast: Contrast, evidence: Evidence, alpha: fl
     found.sort(key=lambda each: (each.region.p, -each.strength))
     # A matched probe also answers to the surroundings of a change. Its plain measure does not.
     kept = [each for rank, each in enumerate(found) if each.confirmed or (rank == 0 and each.agrees)]
-    return kept or found[:1]
+    kept = kept or found[:1]
+    return [each for each in kept if not _is_told_by_its_parts(each.region, kept, probes, contrast)]
+
+
+def _is_told_by_its_parts(region: Region, found: list[Found], probes: Probes, contrast: Contrast) -> bool:
+    """Any thinning makes an object smaller. That is a change of its own only if the object has narrowed alike."""
+    if region.measure != OFFSET:
+        return False
+    shapes, sign = probes.shapes, np.sign(region.effect)
+    parts = [
+        each for each in found if each.region.measure in (THICKNESS, WIDTH, LENGTH) and sign * each.region.effect > 0
+    ]
+    spans = [sign * contrast.effect(values.mean(axis=1)) for values in (shapes.section_thicknesses, shapes.widths)]
+    return bool(parts and min(spans) < LEAST_WIDESPREAD * abs(region.effect))
 
 
 def _clusters(probes: Probes, evidence: Evidence, alpha: float) -> Iterator[list[int]]:
@@ -75,7 +103,9 @@ def _cell(probes: Probes, probe: Probe) -> tuple[int, int]:
 def _found(probes: Probes, contrast: Contrast, evidence: Evidence, members: list[int]) -> Found:
     shapes, peak = probes.shapes, probes.all[members[0]]
     sign = 1 if evidence.t[members[0]] > 0 else -1
-    inside = _inside(probes, [probes.all[index] for index in members])
+    if peak.stretch:
+        peak = replace(peak, stretch=_turning_stretch(probes, contrast, peak))
+    inside = _inside(probes, [peak, *(probes.all[index] for index in members[1:])])
     if peak.stretch:
         values, toward, agrees, widespread = _turn(probes, contrast, peak, sign)
     else:
@@ -146,12 +176,29 @@ def _length(probes: Probes, measure: str, inside: Array) -> Array:
     return shapes.lengths if measure == LENGTH else shapes.offsets
 
 
+def _turning_stretch(probes: Probes, contrast: Contrast, peak: Probe) -> tuple[int, int]:
+    """The whole spine, unless the data show that one half of it turned and the rest did not."""
+    rings, displacements = probes.shapes.rings, probes.shapes.displacements
+    # The middle is left out: its turn and that of the two ends are too alike to be told apart.
+    whole, first, _, last = stretches(rings)
+    leads = {whole: ONE_SIDED_T}
+    for part in (first, last):
+        own, rest = (turns(rings, displacements, part)[:, peak.turn] for turns in (turns_of, turns_elsewhere))
+        if abs(contrast.effect(own)) >= ONE_PART_RATIO * abs(contrast.effect(rest)):
+            leads[part] = abs(contrast.estimate(own - rest).t)
+    return max(leads, key=leads.__getitem__)
+
+
 def _turn(probes: Probes, contrast: Contrast, peak: Probe, sign: int) -> tuple[Array, str, bool, bool]:
     """Each subject's degrees along the effect; its sense; whether that is the probe's; and whether it is widespread."""
     assert peak.stretch is not None
     rings, displacements = probes.shapes.rings, probes.shapes.displacements
     angles = turns_of(rings, displacements, peak.stretch)
-    effects = contrast.effect(angles) * ((np.arange(3) == TWIST) == (peak.measure == TWISTED))
+    found, turns = contrast.estimate(angles), np.arange(3)
+    # A bend's other component counts only if it is clear, since chance alone would add to the angle.
+    effects = found.effect * (
+        (turns == peak.turn) | ((turns + peak.turn == SIDEWAYS + UPWARD) & (np.abs(found.t) >= ONE_SIDED_T))
+    )
     way, main = unit(effects), int(np.abs(effects).argmax())
     shared = widespread_turns(rings, contrast.effect(displacements), peak.stretch) @ way
     toward = TOWARD[main][bool(effects[main] > 0)]
@@ -167,12 +214,19 @@ def _placed(region: Region, probes: Probes, contrast: Contrast, peak: Probe, ins
         return region
     region = replace(region, section=peak.section + first, position=middle if peak.position is None else peak.position)
     if peak.measure == THICKNESS:
-        sides = rings.down[inside[:, 1:-1]], rings.up[inside[:, 1:-1]]
+        core = _core(np.sign(region.effect) * contrast.effect(probes.shapes.thicknesses), inside[:, 1:-1])
+        sides = rings.down[core], rings.up[core]
         return replace(region, face=_moved_side(probes, contrast, sides, region.effect, ("down", "up")))
     if peak.measure == WIDTH:
-        edge = _moved_side(probes, contrast, tuple(rings.crest[inside[:, 0]].T), region.effect, ("low", "high"))
+        core = _core(np.sign(region.effect) * contrast.effect(probes.shapes.widths), inside[:, 0])
+        edge = _moved_side(probes, contrast, tuple(rings.crest[core].T), region.effect, ("low", "high"))
         return replace(region, edge=edge, position={"low": 0, "high": rings.spokes + 1}.get(edge, region.position))
     return region
+
+
+def _core(changes: Array, inside: Array) -> Array:
+    """Where a region's change is near its greatest. A region that is sure enough reaches far out on its flanks."""
+    return inside & (changes >= min(CORE_SHARE * changes[inside].max(), changes[inside].max()))
 
 
 def _moved_side(
@@ -180,13 +234,16 @@ def _moved_side(
 ) -> str:
     """The side that moved against its own surroundings. Where a whole face moved, nothing shows which."""
     rings, movements = probes.shapes.rings, []
+    whole = np.c_[rings.motions(), growth_patterns(rings), turn_patterns(rings, stretches(rings)[0])]
+    local = probes.shapes.displacements - rings.fitted(probes.shapes.displacements, whole) @ whole.T
     for points in sides:
         some = points[:: 1 + len(points) // 200]
         own, around = (
             rings.bumps(width * LOCAL_WIDTH, some).sum(axis=1) * rings.weights for width in (0.5, SURROUNDINGS)
         )
-        movements.append(np.sign(effect) * probes.shapes.displacements @ (own / own.sum() - around / around.sum()))
+        movements.append(np.sign(effect) * local @ (own / own.sum() - around / around.sum()))
     moved = np.array([contrast.effect(movement) for movement in movements])
     side = int(moved.argmax())
     differs = abs(contrast.estimate(movements[1] - movements[0]).t) >= ONE_SIDED_T
-    return names[side] if differs and moved[side] >= ONE_SIDED_RATIO * abs(moved[1 - side]) else ""
+    least = max(ONE_SIDED_RATIO * abs(moved[1 - side]), LEAST_SIDE_SHARE * abs(effect))
+    return names[side] if differs and moved[side] >= least else ""

@@ -92,6 +92,10 @@ class Rings:
         """The side of a cube of the same volume, in mm."""
         return float(abs(enclosed_volume(self.points, self.triangles)) ** (1 / 3))
 
+    @property
+    def area(self) -> float:
+        return float(length(area_vectors(self.points, self.triangles)).sum())
+
     @cached_property
     def normals(self) -> Array:
         return unit(self._area_vectors)

@@ -23,10 +23,10 @@ def stretches(rings: Rings) -> list[tuple[int, int]]:
     return [(round(start * (rings.sections - 1)), round(stop * (rings.sections - 1))) for start, stop in STRETCHES]
 
 
-def turn_patterns(rings: Rings, stretch: tuple[int, int]) -> Array:
-    """(points, 3): mm of outward displacement for a degree of each turn, spread evenly over the stretch."""
+def turn_patterns(rings: Rings, stretch: tuple[int, int], outside: bool = False) -> Array:
+    """(points, 3): mm outward for a degree of each turn, spread evenly over the stretch, or over the rest."""
     along, across, up = rings.axes
-    hinges = np.arange(stretch[0], stretch[1] + 1)
+    hinges = np.flatnonzero(_within(rings, stretch) != outside)
     shares = np.gradient(rings.stations)[hinges]
     sides = np.sign(rings.section_of - hinges[:, None]) / 2 * (shares / shares.sum())[:, None]
     moments = cross(rings.points - rings.centres[hinges, None], rings.normals) * sides[..., None]
@@ -34,9 +34,23 @@ def turn_patterns(rings: Rings, stretch: tuple[int, int]) -> Array:
     return np.radians(rings.without_motion(fields)).T
 
 
+def growth_patterns(rings: Rings) -> Array:
+    """(points, 4): the whole grows longer, wider, thicker, or outward alike, and bends no more than before."""
+    own = np.clip(rings.section_of, 0, rings.sections - 1)
+    offsets, (_, across, up) = rings.points - rings.centres[own], rings.axes[:, own]
+    wider, thicker = (dot(offsets, axis)[:, None] * axis for axis in (across, up))
+    longer = rings.points - rings.weights @ rings.points - wider - thicker
+    return np.c_[dot(np.array([longer, wider, thicker]), rings.normals).T / rings.size, np.ones(len(own))]
+
+
 def turns_of(rings: Rings, displacements: Array, stretch: tuple[int, int]) -> Array:
-    """(..., 3) degrees of each turn from the mean shape, beyond any swelling or shrinking of the whole."""
+    """(..., 3) degrees of each turn from the mean shape, beyond any growth of the whole."""
     return rings.fitted(displacements, _terms(rings, stretch))[..., :3]
+
+
+def turns_elsewhere(rings: Rings, displacements: Array, stretch: tuple[int, int]) -> Array:
+    """As `turns_of`, for the rest of the spine beside a part of it."""
+    return rings.fitted(displacements, _terms(rings, stretch))[..., 3:6]
 
 
 def widespread_turns(rings: Rings, displacement: Array, stretch: tuple[int, int]) -> Array:
@@ -57,6 +71,11 @@ def own_bends(rings: Rings) -> Array:
     return np.degrees([dot(turning, axis[1:-1]).sum() for axis in (across, up)])
 
 
+def _within(rings: Rings, stretch: tuple[int, int]) -> Array:
+    return (stretch[0] <= np.arange(rings.sections)) & (np.arange(rings.sections) <= stretch[1])
+
+
 def _terms(rings: Rings, stretch: tuple[int, int]) -> Array:
-    scaling = dot(rings.points - rings.weights @ rings.points, rings.normals) / rings.size
-    return np.c_[turn_patterns(rings, stretch), rings.motions(), np.ones(len(scaling)), scaling]
+    """The rest of the spine may turn too, or a turn there would pass for one of another kind here."""
+    rest = [] if _within(rings, stretch).all() else [turn_patterns(rings, stretch, outside=True)]
+    return np.column_stack([turn_patterns(rings, stretch), *rest, rings.motions(), growth_patterns(rings)])
