@@ -205,17 +205,25 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/model/verdict.py
   lpdssrep/report/__init__.py
   lpdssrep/report/archive.py
+  lpdssrep/report/columns.py
   lpdssrep/report/figures/__init__.py
   lpdssrep/report/figures/canvas.py
+  lpdssrep/report/figures/effects.py
+  lpdssrep/report/figures/gallery.py
   lpdssrep/report/figures/maps.py
   lpdssrep/report/figures/places.py
   lpdssrep/report/figures/plots.py
+  lpdssrep/report/figures/profiles.py
   lpdssrep/report/figures/signed_map.py
+  lpdssrep/report/figures/subjects.py
   lpdssrep/report/figures/thumbnails.py
+  lpdssrep/report/figures/turns.py
   lpdssrep/report/figures/views.py
   lpdssrep/report/folder.py
   lpdssrep/report/html/__init__.py
   lpdssrep/report/html/page.py
+  lpdssrep/report/measures.py
+  lpdssrep/report/meshes.py
   lpdssrep/report/tables.py
   lpdssrep/report/words/__init__.py
   lpdssrep/report/words/answer.py
@@ -323,6 +331,11 @@ set(MODULE_PYTHON_RESOURCES
   Resources/UI/LPDSSRep.ui
   lpdssrep/experiments/experiments.html.j2
   lpdssrep/py.typed
+  lpdssrep/report/html/answer.html.j2
+  lpdssrep/report/html/effects.html.j2
+  lpdssrep/report/html/paper.html.j2
+  lpdssrep/report/html/parts.html.j2
+  lpdssrep/report/html/quality.html.j2
   lpdssrep/report/html/report.css
   lpdssrep/report/html/report.html.j2
   lpdssrep/structures/overview.html.j2

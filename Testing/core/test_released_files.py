@@ -65,3 +65,9 @@ def test_a_released_study_opens_whole(path, tmp_path):
     assert {row.feature: row.p for row in result.partial} == pytest.approx(saved, rel=1e-5)
     again = document(result.save(tmp_path / "again") / "summary.json")
     assert_keeps(again, {key: summary[key] for key in ("groups", "volume", "size", "subjects", "options", "versions")})
+    page = (tmp_path / "again/report.html").read_text(encoding="utf-8")
+    assert summary["answer"].split(". ")[0] in page
+    assert "figure-spokes" in page
+    assert not (tmp_path / "again/regions.csv").exists(), "it would say that there are none"
+    headings = [list(table(folder / "fits.csv")[0]) for folder in (path, tmp_path / "again")]
+    assert headings[1] == [*headings[0], "person"]

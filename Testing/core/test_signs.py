@@ -16,8 +16,7 @@ from cohorts import spokes_times, twins, warped_by
 from interface import read_vtk
 from lpdssrep.batch.run import Outcome, write_fits_csv
 from lpdssrep.model.goodness import Goodness
-from lpdssrep.report.figures import maps, plots
-from lpdssrep.report.html import page
+from lpdssrep.report.figures import gallery, maps, plots, subjects
 from lpdssrep.words import rounded
 
 # The top is 80% thicker in the first three sections, and the bottom 20% thinner in the last three.
@@ -116,15 +115,15 @@ def test_the_summary_and_the_reopened_study_have_each_sign(result, folder):
 
 
 def test_the_report_and_the_summary_give_each_count_and_sign_to_its_own_group(monkeypatch, tmp_path):
-    monkeypatch.setattr(page, "FIGURES", dict.fromkeys(page.FIGURES, lambda result: None))
-    monkeypatch.setattr(page, "data_address", str)
+    monkeypatch.setattr(gallery, "as_svg", lambda *arguments: b"")
+    monkeypatch.setattr(gallery, "as_png", lambda *arguments: None)
     options = {"analysis": "size-and-shape", "permutations": 39, "classify": False}
     result = lpdssrep.compare(FITS[:4] + FITS[10:15], GROUPS[:4] + GROUPS[10:15], folder=tmp_path, **options)
     assert json.loads((tmp_path / "summary.json").read_bytes())["counts"] == [4, 5]
     text = " ".join(re.sub(r"<[^>]*>|&nbsp;", " ", (tmp_path / "report.html").read_text(encoding="utf-8")).split())
     volume, size, row = result.volume, result.size, result.findings[0]
     for words in (
-        ["patient against control 5 patient 4 control (reference)"],
+        ["patient against control control: 4 (reference) patient: 5"],
         ["Compared with control, in patient"],
         ["control patient Difference 95% interval p Mean volume, mm³", *volume.means, volume.difference, volume.low],
         ["LP-size, mm", size.effect, f"({rounded(size.percent)}%)", size.low, "to", size.high],
@@ -237,13 +236,13 @@ def test_the_findings_figure_agrees_with_its_legend(result):
 
 
 def test_plots_put_each_group_under_its_own_name(result):
-    volumes = plots.size_figure(result).axes[0]
+    volumes = subjects.subjects_figure(result).axes[-1]
     assert [label.get_text() for label in volumes.get_xticklabels()] == ["control (10)", "patient (10)"]
     for place, dots in enumerate(volumes.collections):
         x, y = np.asarray(dots.get_offsets()).T
         assert (set(np.rint(x)), list(y)) == ({place}, [fit.volume for fit in FITS[10 * place : 10 * place + 10]])
-    side = plots.means_figure(result).axes[1]
-    legend, heights = side.get_legend(), {line.get_color(): line.get_ydata().max() for line in side.lines}
+    means = plots.means_figure(result)
+    legend, heights = means.legends[0], {line.get_color(): line.get_ydata().max() for line in means.axes[1].lines}
     named = {text.get_text().strip(): heights[x.get_color()] for text, x in zip(legend.get_texts(), legend.get_lines())}
     assert named["patient"] > named["control"] + 1
 

@@ -67,7 +67,7 @@ def test_the_folder_holds_the_promised_files(study):
         ("s01", "rejected", "FALSE"),
         ("s02", "excluded", "FALSE"),
     ]
-    assert len(table(folder / "classification.csv")) == 5
+    assert len(table(folder / "classification.csv")) == len(result.classification) == 7
 
 
 def test_the_maps_and_exports_are_those_of_the_included_subjects(study):
@@ -112,11 +112,11 @@ def test_the_report_is_one_offline_file_in_which_names_stay_text(study):
     page = " ".join(text)
     assert not {"script", "b", "link"} & set(tags)
     assert all(address.startswith(("#", "data:")) for address in addresses)
-    assert page.index(result.answer.split(". ")[0]) < page.index("Where the groups differ") < page.index(result.methods)
+    assert page.index(result.answer.split(". ")[0]) < page.index("How far the surface") < page.index(result.methods)
     assert HOSTILE_ID in page
     assert tags.count("use") == 23, "a thumbnail for each fit, the rejected one too"
     figures = [base64.b64decode(data) for data in re.findall(r'svg\+xml;base64,([^"]+)', html)]
-    assert sum(HOSTILE_GROUP in "".join(ElementTree.fromstring(svg).itertext()) for svg in figures) == 4
+    assert sum(HOSTILE_GROUP in "".join(ElementTree.fromstring(svg).itertext()) for svg in figures) >= 5
 
 
 @pytest.mark.usefixtures("no_report")
@@ -133,6 +133,7 @@ def test_a_new_result_clears_the_old_one_but_not_what_the_user_made(study, tmp_p
     assert left == {"s01.lpdssrep.json"}, "only the reviewed fit stays"
     assert all(path.exists() for path in own)
     assert not (folder / "report.html").exists()
+    assert not list(folder.glob("figures/*"))
     assert not (folder / "export/features.csv").exists()
 
 

@@ -19,17 +19,28 @@ FIT_COLUMNS = (
 
 
 def write_fits_csv(
-    path: PathLike, outcomes: Sequence[Outcome], extra: Mapping[str, Sequence[Any]] | None = None
+    path: PathLike,
+    outcomes: Sequence[Outcome],
+    extra: Mapping[str, Sequence[Any]] | None = None,
+    last: Mapping[str, Sequence[Any]] | None = None,
 ) -> Path:
-    """`extra` holds more columns, such as a study's groups, with a value for each outcome. They follow the id."""
-    extra = extra or {}
+    """`extra` holds more columns, such as a study's groups, with a value for each outcome. They follow the id.
+
+    Those in `last` come after all others.
+    """
+    extra, last = extra or {}, last or {}
     if any(len(column) != len(outcomes) for column in extra.values()) or {"id", *FIT_COLUMNS} & set(extra):
         raise ValueError("Each extra column needs a heading of its own and one value for each outcome.")
     rows = (
-        [outcome.name, *(column[index] for column in extra.values()), *map(_cells(outcome).get, FIT_COLUMNS)]
+        [
+            outcome.name,
+            *(column[index] for column in extra.values()),
+            *map(_cells(outcome).get, FIT_COLUMNS),
+            *(column[index] for column in last.values()),
+        ]
         for index, outcome in enumerate(outcomes)
     )
-    return write_csv(path, ["id", *extra, *FIT_COLUMNS], rows)
+    return write_csv(path, ["id", *extra, *FIT_COLUMNS, *last], rows)
 
 
 def _cells(outcome: Outcome) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,19 +17,26 @@ from ..correspondence.template import identity_of
 from ..errors import InputError, LPDSSRepError
 from ..files import PARTIAL_PREFIX, PathLike, write_text
 from ..io.exports.kinds import COHORT_KINDS, export_cohort
-from ..io.meshes.writer import write_mesh
 from ..io.skeletons.saved_fit import load
 from ..model.fit import Fit
-from ..model.kinds import SWEPT, Grid, model_boundary
+from ..model.kinds import SWEPT, Grid
 from ..stats.comparison import Progress
 from ..study.places import CORRECTED, FITS, TEMPLATE
 from ..study.result import StudyData
+from ..words import spelling_key
 from .archive import ARCHIVE, summary_of, write_archive
-from .tables import write_classification, write_partial, write_subjects
+from .columns import persons_of
+from .measures import write_measures
+from .meshes import MEAN_MESHES, write_meshes
+from .tables import write_classification, write_partial, write_regions, write_subjects
 
-SUMMARY, REPORT, EXPORT = "summary.json", "report.html", "export"
-TABLES = FITS_TABLE, PARTIAL_TABLE, CLASSIFICATION_TABLE = "fits.csv", "partial.csv", "classification.csv"
-MESHES = MAPS_MESH, *MEAN_MESHES = "maps.vtk", "mean_first.vtk", "mean_second.vtk"
+SUMMARY, REPORT, EXPORT, FIGURES = "summary.json", "report.html", "export", "figures"
+TABLES = ("fits.csv", "partial.csv", "classification.csv", "regions.csv", "measures.csv")
+FITS_TABLE, PARTIAL_TABLE, CLASSIFICATION_TABLE, REGIONS_TABLE, MEASURES_TABLE = TABLES
+MAPS_MESH = "maps.vtk"
+# The files whose number depends on the result.
+FURTHER_MAPS = re.compile(r"maps_[1-9]\d?\.vtk")
+FIGURE_FILE = re.compile(r"(map|(map|region)_[1-9]\d?|profiles|subjects|means)\.(svg|png)")
 NO_REPORT = "The report was left out, because Matplotlib or Jinja2 is not installed."
 
 
@@ -78,14 +86,16 @@ def write_folder(
         write_subjects(result, fits, root / FITS_TABLE),
         write_partial(result, root / PARTIAL_TABLE),
         write_classification(result, root / CLASSIFICATION_TABLE),
-        *_write_meshes(result, root),
+        *write_meshes(result, root),
         *_write_exports(result, fits, exports, root / EXPORT),
     ]
+    if result.overall:
+        written += [write_regions(result, root / REGIONS_TABLE), write_measures(result, root / MEASURES_TABLE)]
     result = replace(result, notes=tuple(note for note in result.notes if note != NO_REPORT))
     try:
-        from .html import report_html
+        from .html import write_report
 
-        written.append(write_text(root / REPORT, report_html(result, fits)))
+        written += write_report(result, fits, root / REPORT, root / FIGURES)
     except ImportError:
         result = replace(result, notes=(*result.notes, NO_REPORT))
     written.append(write_archive(result, root / ARCHIVE))
@@ -95,24 +105,28 @@ def write_folder(
     return result
 
 
-def _write_meshes(result: StudyData, root: Path) -> Iterator[Path]:
-    maps = result.boundary_maps()
-    yield write_mesh(root / MAPS_MESH, maps.points, maps.triangles, point_arrays=maps.values)
-    for name, group in zip(MEAN_MESHES, result.groups):
-        yield write_mesh(root / name, *model_boundary(result.mean(group)))
-
-
 def _write_exports(result: StudyData, fits: Mapping[str, Fit], kinds: Sequence[str], folder: Path) -> Iterator[Path]:
     subjects = result.included
     covariates = {name: [subject.covariates[name] for subject in subjects] for name in result.options.columns}
+    if "side" in map(spelling_key, result.options.tested):
+        covariates["side"] = [subject.side for subject in subjects]
+    people = {"person": persons_of(result)} if any(subject.person for subject in subjects) else {}
+    groups = [subject.group for subject in subjects]
     for kind in dict.fromkeys(kinds):
-        yield from export_cohort([fits[s.id] for s in subjects], kind, folder, [s.arm for s in subjects], covariates)
+        own = [fits[subject.id] for subject in subjects]
+        if kind == "features":
+            yield from export_cohort(own, kind, folder, groups if any(groups) else None, covariates | people)
+        else:
+            # SlicerSALT's tables need a group, and would take the people's numbers for a covariate.
+            yield from export_cohort(own, kind, folder, [group or "no group" for group in groups], covariates)
 
 
 def _earlier_files(root: Path) -> Iterator[Path]:
     """The summary first. Of the files that it lists, only those in this folder's own subfolders are believed."""
-    yield from (root / name for name in (SUMMARY, ARCHIVE, REPORT, TEMPLATE, *TABLES, *MESHES))
-    for folder in (root, root / FITS):
+    yield from (root / name for name in (SUMMARY, ARCHIVE, REPORT, TEMPLATE, *TABLES, MAPS_MESH, *MEAN_MESHES))
+    for folder, names in ((root, FURTHER_MAPS), (root / FIGURES, FIGURE_FILE)):
+        yield from (path for path in folder.glob("*") if names.fullmatch(path.name))
+    for folder in (root, root / FITS, root / FIGURES):
         yield from folder.glob(f"{PARTIAL_PREFIX}*")
     with suppress(OSError, ValueError, KeyError, TypeError):
         own = {root.resolve() / FITS, root.resolve() / EXPORT}

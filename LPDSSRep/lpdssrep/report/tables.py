@@ -14,10 +14,15 @@ from ..io.tables.writer import write_csv
 from ..model.fit import Fit
 from ..stats.classification import Classification
 from ..study.result import StudyData
+from .words.answer import region_text
 
 PARTIAL_COLUMNS = (
     *("feature", "kind", "section", "position", "change", "effect", "unit", "low", "high", "percent", "relative"),
     *("p", "q", "bonferroni", "finding"),
+)
+REGION_COLUMNS = (
+    *("contrast", "change", "measure", "effect", "low", "high", "unit", "percent", "standardized", "p"),
+    *("section", "position", "face", "edge", "toward"),
 )
 STUDY_COLUMNS = ("group", "side", "included", "outlier_score", "flips")
 
@@ -26,6 +31,15 @@ def write_partial(result: StudyData, path: Path) -> Path:
     """The findings first, as the report lists them, and then the rest by p."""
     rows = sorted(result.partial, key=lambda row: (not row.finding, -row.relative if row.finding else row.p))
     return write_csv(path, PARTIAL_COLUMNS, ([getattr(row, name) for name in PARTIAL_COLUMNS] for row in rows))
+
+
+def write_regions(result: StudyData, path: Path) -> Path:
+    """Numbered as in the report and in the maps."""
+    rows = (
+        [number, *(getattr(region, name) for name in REGION_COLUMNS), *region.sections, region_text(result, region)]
+        for number, region in enumerate(result.regions, 1)
+    )
+    return write_csv(path, ["region", *REGION_COLUMNS, "first_section", "last_section", "description"], rows)
 
 
 def write_classification(result: StudyData, path: Path) -> Path:
@@ -41,7 +55,7 @@ def write_subjects(result: StudyData, fits: Mapping[str, Fit], path: Path) -> Pa
     for heading, name in zip(numbered([*taken, *covariates])[len(taken) :], covariates):
         extra[heading] = [subject.covariates[name] for subject in subjects]
     outcomes = [_Judged(s.id, fits.get(s.id), " ".join(s.reasons), verdict=s.status) for s in subjects]
-    return write_fits_csv(path, outcomes, extra)
+    return write_fits_csv(path, outcomes, extra, {"person": [subject.person for subject in subjects]})
 
 
 @dataclass(frozen=True)

@@ -33,15 +33,17 @@ def write_mesh(
     lines: Array | None = None,
     point_arrays: Mapping[str, Array] | None = None,
     cell_arrays: Mapping[str, Array] | None = None,
+    remark: str = "",
 ) -> Path:
     """Write RAS `points` as a .vtp file, or else as a legacy .vtk file, atomically.
 
-    The arrays hold one number for each point, or for each line and then each triangle.
+    The arrays hold one number for each point, or for each line and then each triangle. A .vtk file's header
+    holds the `remark`.
     """
     mesh = to_polydata(in_lps(points), triangles, lines)
     _add(mesh.GetPointData(), point_arrays or {}, mesh.GetNumberOfPoints())
     _add(mesh.GetCellData(), cell_arrays or {}, mesh.GetNumberOfCells())
-    content = _as_xml(mesh) if Path(path).suffix.lower() == ".vtp" else _as_legacy(mesh)
+    content = _as_xml(mesh) if Path(path).suffix.lower() == ".vtp" else _as_legacy(mesh, remark)
     # Python writes the bytes, because VTK's writers only log a full disk.
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -58,10 +60,10 @@ def _add(attributes: Any, arrays: Mapping[str, Array], count: int) -> None:
         attributes.AddArray(array)
 
 
-def _as_legacy(mesh: Any) -> str | bytes:
+def _as_legacy(mesh: Any, remark: str) -> str | bytes:
     writer = vtkPolyDataWriter()
     writer.SetInputData(mesh)
-    writer.SetHeader("lpdssrep output. SPACE=LPS")
+    writer.SetHeader(" ".join(filter(None, ["lpdssrep output.", remark, "SPACE=LPS"])))
     writer.SetFileVersion(LEGACY_VERSION)
     writer.SetFileTypeToBinary()
     writer.WriteToOutputStringOn()

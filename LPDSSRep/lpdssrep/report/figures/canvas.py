@@ -20,7 +20,7 @@ LESS, MORE, TURNED = "#2166ac", "#c1272d", "#d98200"
 INK, FAINT, SHEET = "#22272e", "#b4bcc6", "#f2f4f7"
 PAGE_INCHES = 9.6
 RASTER_DPI = 170
-LONGEST_LABEL = 22
+LONGEST_LABEL, LONGEST_PHRASE = 22, 80
 STYLE: Any = {
     # The browser draws the text, in any script, and a $ in a group's name is no formula.
     "svg.fonttype": "none",
@@ -51,10 +51,28 @@ def new_figure(height_inches: float, layout: Any = "constrained") -> Any:
     return Figure(figsize=(PAGE_INCHES, height_inches), layout=layout)
 
 
+def as_svg(figure: Any, dpi: int = RASTER_DPI) -> bytes:
+    """Text stays text. `dpi` is that of shaded surfaces."""
+    return _saved(figure, format="svg", dpi=dpi, metadata={"Date": None, "Creator": None})
+
+
+def as_png(figure: Any, dpi: int) -> bytes:
+    # Harder compression takes longer than the drawing.
+    return _saved(figure, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 2})
+
+
+def svg_address(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode("ascii")
+
+
 def data_address(figure: Any) -> str:
+    return svg_address(as_svg(figure))
+
+
+def _saved(figure: Any, **options: Any) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format="svg", dpi=RASTER_DPI, metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode("ascii")
+    figure.savefig(content, **options)
+    return content.getvalue()
 
 
 def label(name: str, longest: int = LONGEST_LABEL) -> str:

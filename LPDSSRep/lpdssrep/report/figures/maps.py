@@ -1,4 +1,4 @@
-"""Where the groups differ, drawn on the mean shape."""
+"""The paper's partial tests, drawn on the mean shape."""
 
 from __future__ import annotations
 
@@ -6,18 +6,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
-from ...arrays import Array, unit
+from ...arrays import Array
 from ...model.kinds import model_features, model_placement
 from ...stats.partial import PartialTest
 from ...study.result import StudyData
-from ...surface.surface import area_vectors
 from .canvas import FAINT, INK, LESS, MORE, PAGE_INCHES, SHEET, TURNED, label, new_figure
+from .signed_map import bare, colour_scale, draw_signed_map
 from .views import crest_order, flat_nodes, upright
 
 PANELS = {
@@ -30,7 +27,6 @@ PANELS = {
 LEAST_MARKER, LARGEST_MARKER = 4.0, 120.0
 # The colour scale spans at least this, so that a difference of a few micrometres doesn't glow.
 LEAST_SCALE_MM = 0.05
-LIGHT = unit(np.array([-0.3, 0.4, 1.0]))
 
 
 def thickness_figure(result: StudyData) -> Any:
@@ -39,11 +35,11 @@ def thickness_figure(result: StudyData) -> Any:
     turn = upright(result.tree, mean)
     points, values = maps.points @ turn, maps.values["thickness_difference_mm"]
     limit = max(np.abs(values).max(), LEAST_SCALE_MM)
-    scale = ScalarMappable(Normalize(-limit, limit), colormaps["RdBu_r"])
+    scale = colour_scale(limit)
     figure = new_figure(_panel_inches(points) + 1.2)
     axes = figure.subplots(1, 2, gridspec_kw={"wspace": 0.06})
     for ax, side, title, tips in zip(axes, (1, -1), ("Top", "Bottom"), (mean.up_tips, mean.down_tips)):
-        _draw_surface(ax, points, maps.triangles, scale.to_rgba(values), side)
+        draw_signed_map(ax, points * (1, 1, side), maps.triangles[:, ::side], values, scale)
         found = [row.nodes[0] for row in result.findings if row.kind in PANELS[f"{title} spokes"]]
         ax.scatter(*(tips @ turn)[found, :2].T, s=11, color=INK, edgecolors="white", linewidths=0.5)
         word = f" ({result.directions[2][side > 0]})" if result.directions else ""
@@ -64,13 +60,15 @@ def findings_figure(result: StudyData) -> Any:
         f"After adjustment: findings at q ≤ {options.fdr:g}": list(result.findings),
     }
     largest = max((row.relative for rows in columns.values() for row in rows), default=1.0)
-    figure = new_figure(len(PANELS) * (0.85 * _panel_inches(nodes) + 0.25) + 0.9)
-    grid = figure.subplots(len(PANELS), 2)
+    row = 0.85 * _panel_inches(nodes)
+    figure = new_figure(height := len(PANELS) * (row + 0.25) + 0.9, layout=None)
+    room = {"left": 0.02, "right": 0.98, "top": 1 - 0.55 / height, "bottom": 0.6 / height, "hspace": 0.25 / row}
+    grid = figure.subplots(len(PANELS), 2, gridspec_kw=room)
     for axes, (heading, rows) in zip(grid.T, columns.items()):
         for ax, (title, kinds) in zip(axes, PANELS.items()):
             shown = [row for row in rows if row.kind in kinds]
             _draw_skeleton(ax, result, nodes, shown, largest)
-            ax.set_title(f"{title}: {len(shown)} of {sum(row.kind in kinds for row in local)}", fontsize=9)
+            ax.set_title(f"{title}: {len(shown)} of {sum(row.kind in kinds for row in local)}", fontsize=9, y=1)
         axes[0].annotate(
             heading, (0.5, 1), (0, 22), "axes fraction", "offset points", ha="center", fontsize=11, weight="bold"
         )
@@ -78,26 +76,12 @@ def findings_figure(result: StudyData) -> Any:
     entries = {"thicker, wider, longer": MORE, "thinner, narrower, shorter": LESS, "bent, twisted, tilted": TURNED}
     handles = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in entries.values()]
     figure.legend(handles, list(entries), loc="lower center", ncols=3)
-    figure.get_layout_engine().set(rect=(0, 0.35 / figure.get_figheight(), 1, 1 - 0.35 / figure.get_figheight()))
     return figure
 
 
 def _panel_inches(points: Array) -> float:
     width, height = np.ptp(points[:, :2], axis=0)
     return float(PAGE_INCHES / 2 * np.clip(height / width, 0.25, 0.6))
-
-
-def _draw_surface(ax: Any, points: Array, triangles: Array, colours: Array, side: int) -> None:
-    """Facets that face the viewer, painted from back to front."""
-    areas = area_vectors(points, triangles) * [1, 1, side]
-    normals = np.zeros_like(points)
-    np.add.at(normals, triangles, areas[:, None])
-    shaded = colours[:, :3] * (0.62 + 0.38 * np.clip(unit(normals) @ LIGHT, 0, 1))[:, None]
-    facing = triangles[areas[:, 2] > 0]
-    facing = facing[np.argsort(side * points[facing, 2].mean(axis=1))]
-    mesh = ax.tripcolor(*points[:, :2].T, np.zeros(len(points)), triangles=facing, shading="gouraud", rasterized=True)
-    mesh.set(array=None, facecolor=shaded)
-    _bare(ax)
 
 
 def _draw_skeleton(ax: Any, result: StudyData, nodes: Array, rows: Sequence[PartialTest], largest: float) -> None:
@@ -120,7 +104,7 @@ def _draw_skeleton(ax: Any, result: StudyData, nodes: Array, rows: Sequence[Part
     if dots:
         x, y, colours, areas = zip(*dots)
         ax.scatter(x, y, s=areas, c=colours, edgecolors="white", linewidths=0.4, zorder=3)
-    _bare(ax)
+    bare(ax)
 
 
 def _name_ends(ax: Any, result: StudyData, remark: str = "") -> None:
@@ -132,9 +116,3 @@ def _name_ends(ax: Any, result: StudyData, remark: str = "") -> None:
     }
     for x, (align, text) in zip((0, 0.5, 1), texts.items()):
         ax.annotate(text, (x, 0), (0, -3), "axes fraction", "offset points", ha=align, va="top", fontsize=8.5)
-
-
-def _bare(ax: Any) -> None:
-    ax.set_aspect("equal")
-    ax.margins(0.03, 0.06)
-    ax.set_axis_off()

@@ -24,6 +24,8 @@ LIGHT = unit(np.array([-0.3, 0.4, 1.0]))
 TURNED_OVER = np.array([1.0, -1.0, -1.0])
 # A patch is not marked in a view that has less than this share of it: it only peeps round the rim.
 LEAST_SEEN = 0.15
+# A name is centred on its place, unless its direction leans further than this sine.
+ASLANT = 0.5
 # Inches above the shapes for the titles, round each for the names, and below for the colour bar.
 TITLE_ROOM, NAME_ROOM, BAR_ROOM = 0.25, 0.2, 0.62
 
@@ -90,24 +92,25 @@ def paint(ax: Any, points: Array, triangles: Array, colours: Array) -> None:
     bare(ax)
 
 
-def draw_names(ax: Any, names: tuple[Name, ...]) -> None:
-    """Leaves room for them round what the axes hold already."""
+def draw_names(ax: Any, names: tuple[Name, ...], room: float = 0.16) -> None:
+    """Leaves a margin for them, which is the share `room` of the size of what the axes hold."""
     for name in names:
         x, y = unit(name.away[:2])
-        sideways = abs(x) > abs(y)
         ax.annotate(
-            name.text.replace(" ", "\n", 1) if sideways else name.text,
+            name.text.replace(" ", "\n", 1) if abs(x) > ASLANT else name.text,
             name.place[:2],
             (5 * x, 5 * y),
             textcoords="offset points",
-            ha=("left" if x > 0 else "right") if sideways else "center",
-            va="center" if sideways else "bottom" if y > 0 else "top",
+            ha="left" if x > ASLANT else "right" if x < -ASLANT else "center",
+            va="bottom" if y > ASLANT else "top" if y < -ASLANT else "center",
             fontsize=8.5,
             annotation_clip=False,
             bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
         )
     if names:
-        ax.margins(0.18, 0.16)
+        # An equal aspect would eat into plain margins.
+        ax.update_datalim(ax.dataLim.expanded(1 + 2 * room, 1.25).get_points())
+        ax.margins(0)
 
 
 def add_colour_bar(figure: Any, scale: Any, legend: str) -> None:
@@ -138,7 +141,10 @@ def _mark(ax: Any, points: Array, triangles: Array, inside: Array, text: str) ->
     edges = np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=2)[seen > 0]
     crossed = edges[inside[edges[..., 0]] != inside[edges[..., 1]]]
     outline = points[crossed, :2].mean(axis=1).reshape(-1, 2, 2)
-    ax.add_collection(LineCollection(list(outline), colors=INK, linewidths=1.1, capstyle="round"), autolim=False)
+    for colour, width in (("white", 2.2), (INK, 1.1)):
+        ax.add_collection(
+            LineCollection(list(outline), colors=colour, linewidths=width, capstyle="round"), autolim=False
+        )
     centres = points[triangles[seen > 0], :2].mean(axis=1)
     spot = centres[length(centres - np.average(centres, axis=0, weights=seen[seen > 0])).argmin()]
     # Patches may overlap, and their marks must not.
