@@ -33,6 +33,11 @@ class Estimate:
     p: Any
     standardized: Any
 
+    @property
+    def error(self) -> Any:
+        """The standard error."""
+        return np.abs(self.effect) / np.maximum(np.abs(self.t), TINY**0.5)
+
 
 @dataclass(frozen=True, eq=False)
 class Contrast:

@@ -18,7 +18,7 @@ from ..measures.turns import (
     turn_patterns,
     turns_elsewhere,
     turns_of,
-    widespread_turns,
+    unexplained,
 )
 from .contrast import Contrast
 from .probes import BENT, LENGTH, LOCAL_WIDTH, OFFSET, THICKNESS, WIDTH, Probe, Probes
@@ -38,11 +38,12 @@ ONE_SIDED_RATIO, ONE_SIDED_T = 2.0, 2.5
 LEAST_SIDE_SHARE = 0.2
 # A turn is put in one half of the spine if that turned this many times as far as the other.
 ONE_PART_RATIO = 4.0
-CORE_SHARE = 0.7
+# That is judged where the change has this share of its peak, and only for regions up to this share of the length.
+CORE_SHARE, MOST_SIDED_SHARE = 0.7, 0.6
 # In widths of a local probe: the surroundings that a side's movement is measured from.
 SURROUNDINGS = 2.5
-# A turn or a change of size counts beside others only if most of the object shows this share of it.
-LEAST_WIDESPREAD = 0.5
+# A change of size counts beside its parts only if both thickness and width show this share of it.
+LEAST_SPAN_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,7 @@ def _is_told_by_its_parts(region: Region, found: list[Found], probes: Probes, co
         each for each in found if each.region.measure in (THICKNESS, WIDTH, LENGTH) and sign * each.region.effect > 0
     ]
     spans = [sign * contrast.effect(values.mean(axis=1)) for values in (shapes.section_thicknesses, shapes.widths)]
-    return bool(parts and min(spans) < LEAST_WIDESPREAD * abs(region.effect))
+    return bool(parts and min(spans) < LEAST_SPAN_SHARE * abs(region.effect))
 
 
 def _clusters(probes: Probes, evidence: Evidence, alpha: float) -> Iterator[list[int]]:
@@ -107,9 +108,9 @@ def _found(probes: Probes, contrast: Contrast, evidence: Evidence, members: list
         peak = replace(peak, stretch=_turning_stretch(probes, contrast, peak))
     inside = _inside(probes, [peak, *(probes.all[index] for index in members[1:])])
     if peak.stretch:
-        values, toward, agrees, widespread = _turn(probes, contrast, peak, sign)
+        values, toward, agrees, stands_out = _turn(probes, contrast, peak, sign)
     else:
-        values, toward, widespread = _length(probes, peak.measure, inside), "", True
+        values, toward, stands_out = _length(probes, peak.measure, inside), "", True
     estimate = contrast.estimate(values)
     if not peak.stretch:
         agrees = sign * estimate.effect > 0
@@ -138,7 +139,8 @@ def _found(probes: Probes, contrast: Contrast, evidence: Evidence, members: list
         contrast=contrast.name,
         values=values,
     )
-    confirmed = agrees and widespread and estimate.low * estimate.high > 0
+    agrees = agrees and stands_out
+    confirmed = agrees and estimate.low * estimate.high > 0
     return Found(
         _placed(region, probes, contrast, peak, inside), float(evidence.strength[members[0]]), agrees, confirmed
     )
@@ -190,7 +192,7 @@ def _turning_stretch(probes: Probes, contrast: Contrast, peak: Probe) -> tuple[i
 
 
 def _turn(probes: Probes, contrast: Contrast, peak: Probe, sign: int) -> tuple[Array, str, bool, bool]:
-    """Each subject's degrees along the effect; its sense; whether that is the probe's; and whether it is widespread."""
+    """Each subject's degrees along the effect; its sense; whether that is the probe's; and whether it stands out."""
     assert peak.stretch is not None
     rings, displacements = probes.shapes.rings, probes.shapes.displacements
     angles = turns_of(rings, displacements, peak.stretch)
@@ -200,9 +202,14 @@ def _turn(probes: Probes, contrast: Contrast, peak: Probe, sign: int) -> tuple[A
         (turns == peak.turn) | ((turns + peak.turn == SIDEWAYS + UPWARD) & (np.abs(found.t) >= ONE_SIDED_T))
     )
     way, main = unit(effects), int(np.abs(effects).argmax())
-    shared = widespread_turns(rings, contrast.effect(displacements), peak.stretch) @ way
+    # Uneven thinning also reads as a turn, and a large one where the object is strongly curved or round in section.
+    moved, rest = (
+        turn_patterns(rings, peak.stretch) @ effects,
+        contrast.estimate(unexplained(rings, displacements, peak.stretch)),
+    )
+    stands_out = rings.weights @ moved**2 >= rings.weights @ (rest.effect**2 - rest.error**2)
     toward = TOWARD[main][bool(effects[main] > 0)]
-    return angles @ way, toward, bool(sign * effects[peak.turn] > 0), bool(shared >= LEAST_WIDESPREAD * effects @ way)
+    return angles @ way, toward, bool(sign * effects[peak.turn] > 0), bool(stands_out)
 
 
 def _placed(region: Region, probes: Probes, contrast: Contrast, peak: Probe, inside: Array) -> Region:
@@ -213,6 +220,8 @@ def _placed(region: Region, probes: Probes, contrast: Contrast, peak: Probe, ins
     if peak.section is None:
         return region
     region = replace(region, section=peak.section + first, position=middle if peak.position is None else peak.position)
+    if inside.any(axis=1).mean() > MOST_SIDED_SHARE:
+        return region
     if peak.measure == THICKNESS:
         core = _core(np.sign(region.effect) * contrast.effect(probes.shapes.thicknesses), inside[:, 1:-1])
         sides = rings.down[core], rings.up[core]

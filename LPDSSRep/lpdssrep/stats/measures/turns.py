@@ -15,7 +15,6 @@ from .rings import Rings
 STRETCHES = ((0.0, 1.0), (0.0, 0.5), (0.25, 0.75), (0.5, 1.0))
 # The order of the three turns. A positive bend takes both ends to rising positions, or up; a twist is right-handed.
 SIDEWAYS, UPWARD, TWIST = range(3)
-ROBUST_PASSES = 15
 
 
 def stretches(rings: Rings) -> list[tuple[int, int]]:
@@ -53,15 +52,10 @@ def turns_elsewhere(rings: Rings, displacements: Array, stretch: tuple[int, int]
     return rings.fitted(displacements, _terms(rings, stretch))[..., 3:6]
 
 
-def widespread_turns(rings: Rings, displacement: Array, stretch: tuple[int, int]) -> Array:
-    """As `turns_of`, by least absolute deviations. A turn moves all of the surface; a dent only seems to be one."""
-    terms, trust = _terms(rings, stretch), np.ones(len(displacement))
-    for _ in range(ROBUST_PASSES):
-        root = np.sqrt(rings.weights * trust)
-        coefficients = np.linalg.lstsq(terms * root[:, None], displacement * root, rcond=1e-8)[0]
-        misses = np.abs(displacement - terms @ coefficients)
-        trust = 1 / (misses + 0.01 * misses.mean() + 1e-12)
-    return coefficients[:3]
+def unexplained(rings: Rings, displacements: Array, stretch: tuple[int, int]) -> Array:
+    """What turns and growth of the whole leave of the displacements."""
+    terms = _terms(rings, stretch)
+    return displacements - rings.fitted(displacements, terms) @ terms.T
 
 
 def own_bends(rings: Rings) -> Array:
