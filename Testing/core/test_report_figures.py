@@ -244,6 +244,14 @@ def test_each_persons_line_falls_in_the_colour_of_their_group(followed):
         assert (after[1] < before[1] - 0.1) == (tuple(colour[:3]) == patients)
 
 
+def test_crossed_numbers_have_a_line_for_each_half_of_the_one_that_is_not_on_the_axis():
+    ages, doses = np.tile(np.arange(8.0), 2), np.repeat([5.0, 1.0], 8) + np.tile([0, 0.1], 8)
+    fits = [replace(fit, volume=3000 + 10 * age * (dose - 3)) for fit, age, dose in zip(FITS, ages, doses)]
+    ax = subjects_figure(compared(fits, covariates={"dose": doses, "age": ages}, test="dose:age")).axes[-1]
+    slopes = [np.polyfit(*line_named(ax, f"dose {half} 3.05").get_data(), 1)[0] for half in ("up to", "over")]
+    assert (ax.get_xlabel(), slopes) == ("age", pytest.approx([-20, 20], abs=1.5))
+
+
 def test_visits_stand_in_their_tested_order_and_sides_are_not_joined():
     visits, sides = ["pre"] * 8 + ["post"] * 8, (["left", "right"] * 2 + ["left"] * 4) * 2
     result = compared(FITS, people=[0, 0, 1, 1, 2, 3, 4, 5] * 2, covariates={"visit": visits}, test="visit")

@@ -18,8 +18,15 @@ EFFECT_STYLES = ((INK, "-"), ("#00798c", "--"), ("#a0522d", ":"))
 
 def profiles_figure(result: StudyData) -> Any:
     assert result.shapes is not None
-    figure, profiles = new_figure(5.2, layout=None), result.profiles()
-    room = {"left": 0.085, "right": 0.99, "top": 0.94, "bottom": 0.09, "wspace": 0.22, "hspace": 0.42}
+    figure, profiles = new_figure(5.8, layout=None), result.profiles()
+    room = {
+        "left": 0.085,
+        "right": 0.99,
+        "top": 0.88,
+        "bottom": 0.17 if len(result.effects) > 1 else 0.08,
+        "wspace": 0.22,
+        "hspace": 0.42,
+    }
     sections = np.arange(result.shapes.rings.sections) + result.shapes.first_section
     effects = sorted(result.effects, key=lambda effect: effect.p)[: len(EFFECT_STYLES)]
     unit = "mm at equal volume" if result.options.adjust_size else "mm"
@@ -42,9 +49,10 @@ def profiles_figure(result: StudyData) -> Any:
             ax.locator_params("y", nbins=5)
             ax.set_xlabel(f"{result.anatomy.ends[0]}  ←  section  →  {result.anatomy.ends[1]}")
     # A legend would skip a name that starts with an underscore.
-    figure.axes[0].legend(arms, [f" {label(arm)}" for arm in result.arms], fontsize=8.5, ncols=1 + len(arms) // 5)
+    page = {"bbox_to_anchor": (0, 0, 1, 1), "bbox_transform": figure.transFigure, "borderaxespad": 0, "fontsize": 8.5}
+    figure.axes[0].legend(arms, [f" {label(arm)}" for arm in result.arms], loc="upper center", ncols=4, **page)
     if len(effects) > 1:
-        figure.axes[2].legend(lines, [label(effect.name, LONGEST_PHRASE) for effect in effects], fontsize=8)
+        figure.axes[2].legend(lines, [label(e.name, LONGEST_PHRASE) for e in effects], loc="lower center", **page)
     return figure
 
 

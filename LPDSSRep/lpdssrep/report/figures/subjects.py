@@ -32,7 +32,7 @@ def subjects_figure(result: StudyData) -> Any:
         panels.insert(0, (title, region.unit + scaled, region.values, region.effect))
     figure = new_figure(3.1, layout=None)
     left, right = (0.085, 0.99) if result.regions else (0.3, 0.72)
-    room = {"left": left, "right": right, "top": 0.9, "bottom": 0.16, "wspace": 0.22}
+    room = {"left": left, "right": right, "top": 0.9, "bottom": 0.18, "wspace": 0.22}
     for ax, (title, unit, values, slope) in zip(
         figure.subplots(1, len(panels), squeeze=False, gridspec_kw=room)[0], panels
     ):
@@ -57,11 +57,11 @@ def by_arm(ax: Any, result: StudyData, values: Array) -> None:
 
 
 def _against_tested(ax: Any, result: StudyData, values: Array, slope: float) -> None:
-    question, arms = result.question, _arm_codes(result)
-    name, x, classes = _abscissa(result)
+    question, (name, x, classes) = result.question, _abscissa(result)
+    arms, arm_names = _colour_classes(result, name)
     crossed = len(question.variables) > 1
     if crossed and classes:
-        x = x + 0.4 * (arms - (len(result.arms) - 1) / 2) / len(result.arms)
+        x = x + 0.4 * (arms - (len(arm_names) - 1) / 2) / len(arm_names)
     colours = np.full(len(x), INK) if question.is_number else np.take(GROUP_COLOURS, arms)
     if name in question.within:
         paths = _own_rows(result, name, x)
@@ -73,9 +73,14 @@ def _against_tested(ax: Any, result: StudyData, values: Array, slope: float) -> 
     if question.is_number:
         ends = np.array([x.min(), x.max()])
         ax.plot(ends, values.mean() + slope * (ends - x.mean()), color=INK, linewidth=2)
+    if crossed and not classes and name not in question.within:
+        for code, colour in enumerate(GROUP_COLOURS[: len(arm_names)]):
+            if len(set(own := x[arms == code])) > 1:
+                ends = np.array([own.min(), own.max()])
+                ax.plot(ends, np.polyval(np.polyfit(own, values[arms == code], 1), ends), color=colour, linewidth=2)
     if crossed:
-        handles = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in GROUP_COLOURS]
-        ax.legend(handles[: len(result.arms)], [f" {label(arm)}" for arm in result.arms], fontsize=8.5)
+        handles = [Line2D([], [], color=colour, linewidth=4) for colour in GROUP_COLOURS[: len(arm_names)]]
+        ax.legend(handles, [f" {label(arm)}" for arm in arm_names], fontsize=8.5, frameon=True, handlelength=1)
     if classes:
         _name_classes(ax, [label(each) for each in classes])
         ax.set_xlim(-0.5, len(classes) - 0.5)
@@ -96,6 +101,16 @@ def _abscissa(result: StudyData) -> tuple[str, Array, tuple[str, ...]]:
         return name, np.array(columns[name]), ()
     classes = in_order(set(columns[name]))
     return name, np.array([classes.index(cell) for cell in columns[name]], dtype=float), classes
+
+
+def _colour_classes(result: StudyData, abscissa: str) -> tuple[Array, tuple[str, ...]]:
+    """The arms; but where two numbers are crossed, the halves of the one that is not on the axis."""
+    others = {name: column_of(result, name) for name in result.question.variables if name != abscissa}
+    for name, column in others.items():
+        if isinstance(column[0], float):
+            middle = min(np.median(column), np.unique(column)[-2])
+            return (np.array(column) > middle).astype(int), (f"{name} up to {middle:.4g}", f"{name} over {middle:.4g}")
+    return _arm_codes(result), result.arms
 
 
 def _own_rows(result: StudyData, name: str, x: Array) -> list[list[int]]:
