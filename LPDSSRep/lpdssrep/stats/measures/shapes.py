@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array, cross, dot, length, unit
+from ...arrays import Array, dot, length
 from ...model.features import MIRROR
 from ...model.kinds import Model
 from .rings import Rings, ring_points, whole_sections
@@ -47,15 +47,8 @@ class Shapes:
 
     @cached_property
     def thicknesses(self) -> Array:
-        """(n, sections, spokes): from face to face. One spoke alone can't tell, since the sheet re-centres.
-
-        It is taken square to the surface midway between the faces, because spokes lean in a bent or twisted subject.
-        """
-        rings, points = self.rings, self.points
-        up, down, crest = points[:, rings.up], points[:, rings.down], points[:, rings.crest]
-        midway = np.concatenate([crest[:, :, :1], (up + down) / 2, crest[:, :, 1:]], axis=2)
-        normals = unit(cross(np.gradient(midway, axis=1), np.gradient(midway, axis=2)))[:, :, 1:-1]
-        return np.abs(dot(up - down, normals))
+        """(n, sections, spokes): from face to face. One spoke alone can't tell, since the sheet re-centres."""
+        return length(self.points[:, self.rings.up] - self.points[:, self.rings.down])
 
     @property
     def section_thicknesses(self) -> Array:
