@@ -23,7 +23,7 @@ def profiles_figure(result: StudyData) -> Any:
         "left": 0.085,
         "right": 0.99,
         "top": 0.88,
-        "bottom": 0.17 if len(result.effects) > 1 else 0.08,
+        "bottom": 0.19 if len(result.effects) > 1 else 0.08,
         "wspace": 0.22,
         "hspace": 0.42,
     }
