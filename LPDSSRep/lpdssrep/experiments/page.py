@@ -85,7 +85,7 @@ def run_experiments(
         addresses = {key: data_address(figure) for key, figure in figures.items()}
     here = Path(__file__).parent
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([here, here.parent / "report"]),
+        loader=jinja2.FileSystemLoader([here, here.parent / "report" / "html"]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
