@@ -65,6 +65,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/batch/run.py
   lpdssrep/batch/table.py
   lpdssrep/batch/task.py
+  lpdssrep/batch/threads.py
   lpdssrep/batch/worker.py
   lpdssrep/cli/__init__.py
   lpdssrep/cli/console.py
@@ -97,6 +98,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/correspondence/pose.py
   lpdssrep/correspondence/template.py
   lpdssrep/correspondence/warp.py
+  lpdssrep/doors.py
   lpdssrep/errors.py
   lpdssrep/experiments/__init__.py
   lpdssrep/experiments/page.py

@@ -3,22 +3,29 @@
 The names in `__all__` are the public interface, and keep working in later releases. The subpackages are internal.
 """
 
-from . import samples
-from .api import fit, fit_2d, split_mandible
-from .cohort.members import Member
-from .errors import FitError, FitWarning, InputError, LPDSSRepError
-from .io.exports.kinds import export
-from .io.skeletons.planar import load_2d
-from .io.skeletons.saved_fit import load
-from .model.fit import Fit
-from .model.fit_2d import Fit2D
-from .model.settings import Settings
-from .structures import study_structures
-from .studies.compare import compare
-from .studies.result import StudyResult, open_study
-from .studies.running import run_study
-from .study.options import StudyOptions
-from .version import __version__
+from typing import TYPE_CHECKING
+
+from .doors import lazy_door
+
+if TYPE_CHECKING:
+    from . import samples
+    from .api import fit, fit_2d, split_mandible
+    from .cohort.members import Member
+    from .errors import FitError, FitWarning, InputError, LPDSSRepError
+    from .io.exports.kinds import export
+    from .io.skeletons.planar import load_2d
+    from .io.skeletons.saved_fit import load
+    from .model.fit import Fit
+    from .model.fit_2d import Fit2D
+    from .model.settings import Settings
+    from .structures import study_structures
+    from .studies.compare import compare
+    from .studies.result import StudyResult, open_study
+    from .studies.running import run_study
+    from .study.options import StudyOptions
+    from .version import __version__
+else:
+    __getattr__, __dir__ = lazy_door(__name__)
 
 __all__ = [
     "Fit",

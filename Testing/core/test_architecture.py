@@ -1,4 +1,6 @@
 import ast
+import importlib
+import inspect
 import subprocess
 import sys
 from graphlib import CycleError, TopologicalSorter
@@ -12,7 +14,7 @@ PACKAGE = Path(lpdssrep.__file__).parent
 ROOT = PACKAGE.parents[1]
 # Each may import from those before it, but not from others in its own set.
 LAYERS = [
-    {"version", "errors", "arrays", "words"},
+    {"version", "errors", "arrays", "words", "doors"},
     {"files"},
     {"surface"},
     {"model"},
@@ -113,3 +115,25 @@ def test_a_fit_needs_only_numpy_scipy_and_vtk():
         [sys.executable, "-c", script], capture_output=True, text=True, cwd=PACKAGE.parent, check=False
     )
     assert done.stdout.strip() == "isomap", done.stderr
+
+
+@pytest.mark.parametrize(
+    "door", [name for name, path in SOURCES.items() if path.stem == "__init__" and PACKAGE in path.parents]
+)
+def test_every_name_of_a_door_can_be_had_and_no_module_hides_it(door):
+    package = importlib.import_module(door)
+    names = set(getattr(package, "__all__", ())) - {"samples"}
+    assert names <= set(dir(package))
+    assert [name for name in names if inspect.ismodule(getattr(package, name))] == []
+    assert not hasattr(package, "no_such_name")
+
+
+def test_help_loads_nothing_heavy():
+    script = (
+        "import sys; from lpdssrep.cli import main; main(['--help']); print({'numpy', 'vtkmodules'} & set(sys.modules))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, cwd=PACKAGE.parent, check=True
+    )
+    assert "Fit a swept skeleton" in done.stdout
+    assert done.stdout.strip().endswith("set()")

@@ -11,9 +11,10 @@ import queue
 import subprocess
 import sys
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,20 +22,13 @@ from typing import Any
 
 from ..errors import LPDSSRepError
 from ..io.isolation import child_environment
-from .worker import READY, receive, send
+from .threads import ONE_THREAD
+from .worker import READY, answer_of, receive, send
 
 Job = Callable[[], Any]
 # A job's result, and the reason if it has none.
 Answer = tuple[Any, str]
 
-# One fit gains nothing from more threads, and with one its sums are rounded alike on every machine size.
-ONE_THREAD = dict.fromkeys(
-    (
-        *("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"),
-        *("VTK_SMP_MAX_THREADS", "ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS"),
-    ),
-    "1",
-)
 # The parent's module path follows as arguments, so that the worker runs the same copy of every package.
 PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__package__}.worker import serve; serve()"
 # Seconds. Importing from a busy network drive can take minutes.
@@ -63,6 +57,19 @@ def local_runner(jobs: int, time_limit: float) -> Iterator[Runner]:
     finally:
         workers.close()
         threads.shutdown(cancel_futures=True)
+
+
+def own_runner() -> Runner:
+    """In this process, with no time limit: for a single job, which takes less time than starting a worker."""
+
+    def submit(job: Job) -> Future[Answer]:
+        future: Future[Answer] = Future()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            future.set_result(answer_of(job))
+        return future
+
+    return Runner(submit, capacity=1)
 
 
 class Workers:

@@ -19,10 +19,11 @@ from ..io.skeletons.saved_fit import loads
 from ..model.document import SUFFIX
 from ..version import __version__
 from .cluster import cluster_runner
-from .processes import Answer, Job, Runner, available_cores, local_runner
+from .processes import Answer, Job, Runner, available_cores, local_runner, own_runner
 from .reuse import fingerprint_of, reusable_fit
 from .table import write_fits_csv
 from .task import Outcome, Task, fitted_document
+from .threads import has_one_thread
 
 __all__ = ["TIME_LIMIT", "Batches", "Outcome", "Task", "fit_many", "saved_path", "write_fits_csv"]
 
@@ -58,12 +59,14 @@ def fit_many(
     ----------
     jobs : worker processes on this machine; None takes every core
     scheduler : address of a Dask scheduler, to run there instead
-    time_limit : seconds for one subject
+    time_limit : seconds for one subject; the default is not enforced on a single one that the command fits itself
     progress : called in this thread with (done, total); an exception from it stops the batch
     detail : keep the stages and every candidate's skeleton, in the files and in the outcomes
     """
+    tasks = list(tasks)
+    here = len(tasks) == 1 and not scheduler and time_limit == TIME_LIMIT and has_one_thread()
     with Batches(jobs, scheduler, time_limit) as batches:
-        return batches.fit(tasks, folder, progress, detail)
+        return batches.fit(tasks, folder, progress, detail, here)
 
 
 class Batches(ExitStack):
@@ -85,13 +88,14 @@ class Batches(ExitStack):
         folder: PathLike,
         progress: Callable[[int, int], None] | None = None,
         detail: bool = False,
+        here: bool = False,
     ) -> list[Outcome]:
         tasks, folder = list(tasks), Path(folder)
         check_distinct_files([task.name for task in tasks])
         leftovers = _prepare(folder)
         outcomes: dict[int, Outcome] = {}
         report = progress or (lambda done, total: None)
-        finished: Any = _as_finished(tasks, folder, self._runner, detail)
+        finished: Any = _as_finished(tasks, folder, own_runner() if here else self._runner, detail)
         report(0, len(tasks))
         with closing(finished):
             for index, outcome in finished:

@@ -12,6 +12,8 @@ import queue
 import signal
 import threading
 import traceback
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -48,7 +50,7 @@ def serve() -> None:
     replies.write(b"\n" + READY)
     replies.flush()
     while True:
-        send(replies, pickle.dumps(_answer(jobs.get())))
+        send(replies, pickle.dumps(answer_of(partial(_watched, jobs.get()))))
 
 
 def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[bytes]) -> None:
@@ -57,12 +59,19 @@ def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[bytes]) -> None:
     os._exit(0)
 
 
-def _answer(message: bytes) -> tuple[Any, str]:
+def _watched(message: bytes) -> Any:
+    job, time_limit = pickle.loads(message)
+    # Unlike `_listen`, this watchdog works while compiled code holds the interpreter's lock.
+    faulthandler.dump_traceback_later(time_limit + GRACE, exit=True)
+    try:
+        return job()
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def answer_of(job: Callable[[], Any]) -> tuple[Any, str]:
     """The job's result, and the reason if it has none."""
     try:
-        job, time_limit = pickle.loads(message)
-        # Unlike `_listen`, this watchdog works while compiled code holds the interpreter's lock.
-        faulthandler.dump_traceback_later(time_limit + GRACE, exit=True)
         return job(), ""
     except LPDSSRepError as error:
         return None, str(error)
@@ -74,5 +83,3 @@ def _answer(message: bytes) -> tuple[Any, str]:
             f"lpdssrep {__version__} met an error that it did not expect ({type(error).__name__}: {error}, "
             f"in {Path(place.filename).name}, line {place.lineno}). Please report it, with the input if you can."
         )
-    finally:
-        faulthandler.cancel_dump_traceback_later()

@@ -12,8 +12,6 @@ from ..io.names import bare_name
 from . import options
 from .console import DONE, progress_bar
 
-NAME = "experiments"
-SUMMARY = "Redo the paper's experiments that need no private data, and write a page of figures."
 FEWEST_ELLIPSOIDS = 5
 
 

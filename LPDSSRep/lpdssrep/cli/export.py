@@ -20,9 +20,6 @@ from ..words import counted
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell, tell_some
 
-NAME = "export"
-SUMMARY = "Write saved fits in the formats of other tools."
-
 # Tools compare these point by point, so the fits must be numbered alike.
 CORRESPONDING_KINDS = ("srep", "particles", *COHORT_KINDS)
 

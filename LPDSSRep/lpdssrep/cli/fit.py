@@ -11,9 +11,6 @@ from ..batch.run import Outcome, Task, fit_many, write_fits_csv
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell_some
 
-NAME = "fit"
-SUMMARY = "Fit a swept skeleton to each label map or mesh."
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="label maps or meshes; wildcards may be quoted")

@@ -18,8 +18,6 @@ from ..model.settings import CHOICES
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell_some
 
-NAME = "fit2d"
-SUMMARY = "Fit and straighten each flat object: a one-slice label map, or a table of a contour's points."
 COLUMNS = ("id", "status", "reasons", "degree", "jaccard", "area_mm2", "length_mm", "mean_width_mm", "notes")
 
 

@@ -12,9 +12,6 @@ from ..io.tables.writer import write_csv
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell_some
 
-NAME = "split"
-SUMMARY = "Cut each mandible into a left and a right half, as meshes for `fit` and `study`."
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="label maps or meshes; wildcards may be quoted")

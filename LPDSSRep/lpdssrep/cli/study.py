@@ -25,8 +25,6 @@ from ..words import spelling_key
 from . import options
 from .console import CONTROL_CHARACTERS, DONE, SOME_FAILED, progress_bar, tell, tell_some
 
-NAME = "study"
-SUMMARY = "Fit a cohort, test whether, where and how shape goes with a group or a number, and write a report."
 # Apart from fitting, a stage of so few steps takes seconds, and would only clutter a log.
 QUICK_STEPS = 1000
 
