@@ -104,7 +104,7 @@ def test_a_planted_change_is_told_of_its_own_structure_with_its_sign(groups):
     assert hippocampus.sentences[0].startswith("In patient against control")
     assert hippocampus.changes[0].volume_high < 0
     assert hippocampus.changes[0].displacement.mean() < 0
-    assert "It is: Left-Hippocampus (p = " in overview.answer
+    assert "That is Left-Hippocampus (p = " in overview.answer
     assert "None was found in Right-Caudate" in overview.answer
 
 
@@ -219,6 +219,7 @@ def test_too_few_permutations_are_warned_of():
     [
         ("hippocampus", "a.nii", None, [("Left-Hippocampus", "left"), ("Right-Hippocampus", "right")]),
         ([53, "1+2"], "aseg.mgz", None, [("Right-Hippocampus", "right"), ("label 1+2", "")]),
+        ("mine=Left-Caudate", "a.nii", None, [("mine", "left")]),
         ("17", "a.nii", None, [("label 17", "")]),
         ("caudate, 15", "a.nii", TABLE, [("Caudate Left", "left"), ("Caudate Right", "right"), ("Brainstem", "")]),
         ({"HippoLeft": (1, 2), "cleft": 3}, "a.nii", None, [("HippoLeft", "left"), ("cleft", "")]),

@@ -34,7 +34,9 @@ class Structure:
 
     @property
     def side(self) -> str:
-        sides = {side_of(word) or "" for word in SIDE_WORD.findall(self.name)}
+        """As its name says, or else the names of its labels."""
+        found = SIDE_WORD.findall(self.name) or SIDE_WORD.findall(" ".join(map(str, self.label or [self.segment])))
+        sides = {side_of(word) or "" for word in found}
         return sides.pop() if len(sides) == 1 else ""
 
     @property

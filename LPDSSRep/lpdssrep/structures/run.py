@@ -29,7 +29,7 @@ from ..study.result import StudyData
 from ..study.run import plan_study
 from ..words import counted, spelling_key
 from . import words
-from .choice import SIDES, Structure, paired, structures_of
+from .choice import Structure, paired, structures_of
 from .correction import corrected
 from .folder import clear_overview, study_folders, write_overview
 from .placing import placed_means
@@ -158,7 +158,7 @@ def _study(
     members = [replace(row.member, source=surfaces[row.member.id]) for row in rows]
     problems = {member.id: surfaces[member.id].problem for member in members if member.include}
     if problems and all(problems.values()):
-        return replace(blank, error=f"No label map has it. For one: {next(iter(problems.values()))}")
+        return replace(blank, error=f"No label map gives it. For one: {next(iter(problems.values()))}")
     try:
         data = studied(members, blank.folder, options, None, exports, batches, progress)
     except (FitError, InputError, LinAlgError) as error:
@@ -225,7 +225,7 @@ def _overview(found: Sequence[StructureResult], options: StudyOptions, doubts: t
             *words.side_warnings(structures),
             *words.structure_warnings(structures),
         ),
-        fullest.groups[0] if found[0].side == "both" and fullest.groups[0] in SIDES else "",
+        fullest.groups[0] if [*map(spelling_key, options.tested)] == ["side"] else "",
     )
 
 

@@ -38,7 +38,7 @@ def answer(structures: Sequence[StructureResult], finding: str) -> Iterator[str]
         yield "That does not show that there is none."
         return
     yield f"{opening} {len(found)} show{'s' * (len(found) == 1)} {finding}."
-    yield f"{'It is' if len(found) == 1 else 'They are'}: {', '.join(found)}."
+    yield f"{'That is' if len(found) == 1 else 'These are'} {', '.join(found)}."
     if rest := [each.name for _, each in tested if not each.differs]:
         yield f"None was found in {listing(rest)}. That does not show that there is none."
 
@@ -72,7 +72,7 @@ def structure_warnings(structures: Sequence[StructureResult]) -> Iterator[str]:
             "If the unusual shapes are those that fail, the result is biased."
         )
     if doubted := [each.name for each in structures if each.warnings]:
-        yield f"The studies of {listing(doubted)} have warnings of their own. Read them before you trust a finding."
+        yield f"There are further warnings about {listing(doubted)}. Read them before you trust a finding there."
 
 
 def side_warnings(structures: Sequence[StructureResult]) -> Iterator[str]:
