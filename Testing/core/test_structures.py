@@ -22,9 +22,11 @@ from lpdssrep.cli import main
 from lpdssrep.io.inputs import open_label_map, read_surface
 from lpdssrep.stats.inference.results import Region
 from lpdssrep.stats.multiplicity import holm
-from lpdssrep.structures import StructureResult, store, words
+from lpdssrep.structures import StructureResult, run, store, words
 from lpdssrep.structures.choice import paired, structures_of
 from lpdssrep.structures.correction import corrected
+from lpdssrep.structures.figure import overview_figure
+from lpdssrep.structures.result import Placed
 from lpdssrep.surface.surface import Surface, enclosed_volume
 
 OPTIONS = StudyOptions(permutations=199, classify=False, settings=Settings(degrees=(3, 3), sections=9, vein_frames=2))
@@ -53,7 +55,7 @@ def label_map(seed, scales):
 @pytest.fixture(scope="module", autouse=True)
 def quickly():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lpdssrep.structures.run.write_folder", without_report(lpdssrep.structures.run.write_folder))
+        patch.setattr(run, "write_folder", without_report(run.write_folder))
         patch.setattr("lpdssrep.batch.run.local_runner", in_process_runner)
         yield
 
@@ -155,7 +157,7 @@ def test_the_command_pairs_the_sides_and_puts_each_in_its_place(members, tmp_pat
     (tmp_path / "bad.nii.gz").write_bytes(b"no image")
     paths = [*(member.path for member in members[:9]), tmp_path / "bad.nii.gz"]
     (tmp_path / "cohort.csv").write_text("\n".join(["path", *map(str, paths)]))
-    kept = counting(monkeypatch, lpdssrep.structures.run, "write_overview")
+    kept = counting(monkeypatch, run, "write_overview")
     flags = ["--test", "side", "--permutations", "199", "--degrees", "3,3", "--sections", "9", "--vein-frames", "2"]
     name = "<b>caudate"
     chosen = f"left {name}=11,right {name}=50"
@@ -186,6 +188,35 @@ def test_a_worker_gets_the_surface_that_reading_the_file_gives(members, tmp_path
     sent, read = pickle.loads(pickle.dumps(stored.surface(members[0].path, chosen[0]))), open_label_map(members[0].path)
     assert type(sent) is Surface
     np.testing.assert_equal(vars(sent), vars(read.surface(17)))
+
+
+def test_segments_are_read_and_another_atlas_is_warned_of(tmp_path):
+    labels = label_map(0, {})
+    labels[:3, 0, 0] = 1, 6, 9
+    header = {
+        f"Segment0_{key}": value for key, value in {"ID": 0, "Name": "a, b", "Layer": 0, "LabelValue": 11}.items()
+    }
+    told = []
+    for file, fields, wanted in (("a.seg.nrrd", header, "a, b"), ("a.nii", None, "Left-Caudate")):
+        path = write_image(tmp_path / file, labels, AFFINE, fields)
+        (structure,) = structures_of([wanted], path, None)
+        stored = store.Store(tmp_path, [structure], Settings())
+        with batch_run.Batches(1) as batches:
+            stored.fill([path], batches, lambda *at: None)
+        assert stored.surface(path, structure).volume == pytest.approx((labels == 11).sum() * 1.5**3, rel=0.05)
+        told.append(" ".join(run._reading_warnings([run.Row(Member("a", path), structure)], stored)))
+    assert ["another atlas" in text for text in told] == [False, True]
+
+
+def test_a_map_that_other_structures_hide_is_drawn_by_itself(groups):
+    overview = groups[0]
+    inner = overview.structures[0]
+    sphere = lpdssrep.samples.ellipsoid((30, 30, 30))
+    around = Placed("left", sphere.points + inner.placed[0].points.mean(axis=0), sphere.triangles)
+    nested = replace(overview, structures=(inner, replace(overview.structures[1], placed=(around,))))
+    titles = [ax.get_title() for ax in overview_figure(nested, overview.contrasts[0]).axes]
+    assert "Left-Hippocampus, from the left" in titles
+    assert "Right-Caudate, from the left" not in titles
 
 
 def test_holm_agrees_with_statsmodels_and_holds_its_level():

@@ -11,6 +11,7 @@ from ..report import html
 from ..report.figures.canvas import data_address, report_style
 from ..words import counted, p_text, rounded
 from .figure import overview_figure
+from .placing import parts_of
 from .result import Overview
 
 # For each structure. The rest are in summary.json.
@@ -18,8 +19,10 @@ MOST_REGIONS, MOST_FAILURES = 3, 20
 
 
 def overview_html(overview: Overview) -> str:
+    # Many groups make many pairs, and a picture without a map says nothing after the first.
+    drawn = [name for name in overview.contrasts if any(part.shown for part in parts_of(overview, name))]
     with report_style():
-        figures = {name: data_address(overview_figure(overview, name)) for name in overview.contrasts}
+        figures = {name: data_address(overview_figure(overview, name)) for name in drawn or overview.contrasts[:1]}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([Path(__file__).parent, Path(html.__file__).parent]),
         autoescape=True,
