@@ -7,6 +7,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepGroupStatsLib/jobs/__init__.py
   LPDSSRepGroupStatsLib/jobs/packing.py
   LPDSSRepGroupStatsLib/jobs/progress.py
+  LPDSSRepGroupStatsLib/jobs/structures.py
   LPDSSRepGroupStatsLib/jobs/tasks.py
   LPDSSRepGroupStatsLib/layouts.py
   LPDSSRepGroupStatsLib/logic.py
@@ -25,11 +26,13 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepGroupStatsLib/panel/grid.py
   LPDSSRepGroupStatsLib/panel/panel.py
   LPDSSRepGroupStatsLib/panel/parameters.py
+  LPDSSRepGroupStatsLib/panel/regions.py
   LPDSSRepGroupStatsLib/panel/review.py
   LPDSSRepGroupStatsLib/panel/running.py
   LPDSSRepGroupStatsLib/panel/session.py
   LPDSSRepGroupStatsLib/panel/shapes.py
   LPDSSRepGroupStatsLib/panel/slices.py
+  LPDSSRepGroupStatsLib/panel/structures.py
   LPDSSRepGroupStatsLib/panel/watching.py
   LPDSSRepGroupStatsLib/panel/words.py
   LPDSSRepGroupStatsLib/sampleData.py
@@ -37,10 +40,13 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepGroupStatsLib/scene/choices.py
   LPDSSRepGroupStatsLib/scene/cohort.py
   LPDSSRepGroupStatsLib/scene/covariates.py
+  LPDSSRepGroupStatsLib/scene/design.py
   LPDSSRepGroupStatsLib/scene/freshness.py
   LPDSSRepGroupStatsLib/scene/gathering.py
+  LPDSSRepGroupStatsLib/scene/maps.py
   LPDSSRepGroupStatsLib/scene/orders.py
   LPDSSRepGroupStatsLib/scene/outputs.py
+  LPDSSRepGroupStatsLib/scene/overview.py
   LPDSSRepGroupStatsLib/scene/pieces.py
   LPDSSRepGroupStatsLib/scene/plots.py
   LPDSSRepGroupStatsLib/scene/presenter.py

@@ -24,8 +24,9 @@ class LPDSSRepGroupStats(ScriptedLoadableModule):
         parent.dependencies = ["LPDSSRep"]
         parent.contributors = ["The LPDSSRep contributors"]
         parent.helpText = _(
-            "Finds whether, where and how two groups of hippocampi, or of similar structures, differ in shape. Add "
-            "the subjects, press Run, check the fits under Review, and read the answer. For research use only."
+            "Finds whether, where and how the shape of hippocampi, or of similar structures, goes with a group, age, "
+            "side or time. Add the subjects,"
+            " press Run, check the fits under Review, and read the answer. For research use only."
         )
         parent.acknowledgementText = _(
             "The statistics are those of Mohsen Taheri, Stephen M. Pizer and Jörn Schulz, “Model Fitting and Analysis "

@@ -52,8 +52,7 @@ def take_sample(panel: Any) -> None:
     panel.set(ui.leastAngleSpinBox, 3)
     panel.click(ui.findingsTable, 0)
     take("findings")
-    panel.press(ui.showThicknessCheckBox)
-    panel.press(ui.showSkeletonCheckBox)
+    panel.choose(ui.measureComboBox, "Thickness")
     panel.set(ui.morphSlider, 1)
     take("thickness")
 

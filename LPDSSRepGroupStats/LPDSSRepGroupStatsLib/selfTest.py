@@ -18,7 +18,9 @@ def run() -> None:
     with warnings.catch_warnings():
         # Groups this small are warned of.
         warnings.simplefilter("ignore", FitWarning)
-        result = logic.compare(*logic.loadSample(4), settings=Settings(degrees=(2, 2)), classify=False)
+        result = logic.compare(
+            *logic.loadSample(4), settings=Settings(degrees=(2, 2)), permutations=199, classify=False
+        )
     logic.show(result)
     strongest = max((row for row in result.partial if row.kind.endswith("spoke_length")), key=lambda row: row.effect)
     assert strongest.effect > 0.5, strongest

@@ -1,6 +1,11 @@
 """Cohorts in a scene, on the `slicer-core` package and inside Slicer alike."""
 
+import sys
+from contextlib import contextmanager
+
 import numpy as np
+import vtk
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from cohorts import two_groups
 from lpdssrep import StudyOptions
@@ -36,6 +41,37 @@ def add_fit_nodes(scene, counts=(10, 10)):
     """The controls' nodes, and those of the patients, who have a bump."""
     nodes = [FitStore(scene).put(fit).node for fit in two_groups(counts)[0]]
     return nodes[: counts[0]], nodes[counts[0] :]
+
+
+@contextmanager
+def without_reports():
+    """As if Matplotlib were missing. Drawing a report takes seconds."""
+    names = ("lpdssrep.report.html", "lpdssrep.structures.page")
+    before = {name: sys.modules[name] for name in names if name in sys.modules}
+    sys.modules.update(dict.fromkeys(names))
+    try:
+        yield
+    finally:
+        for name in names:
+            del sys.modules[name]
+        sys.modules.update(before)
+
+
+def values_of(model):
+    return vtk_to_numpy(model.GetPolyData().GetPointData().GetScalars())
+
+
+def hue_at(model, value):
+    """Which of red and blue prevails where the model has this value, by its own colour table and range."""
+    display, table, color = model.GetDisplayNode(), vtk.vtkLookupTable(), [0.0] * 3
+    table.DeepCopy(display.GetColorNode().GetLookupTable())
+    table.SetRange(display.GetScalarRange())
+    table.GetColor(value, color)
+    return hue_of(color)
+
+
+def hue_of(color):
+    return "red" if color[0] > 1.5 * color[2] else "blue" if color[2] > 1.5 * color[0] else "pale"
 
 
 def cohort_of(first, second, **choices):

@@ -63,6 +63,9 @@ def test_the_console_gives_the_librarys_numbers_with_a_as_the_reference(scene, s
         (lambda s, a, b: s.compare(a, b, "hippocampus", sides=["left"]), "6 nodes, but sides has 1"),
         (lambda s, a, b: s.compare(a, b, "hippocampus", groups=("x", "X")), "two different groups"),
         (lambda s, a, b: s.compare(a, b, "hippocampus", mirrror="auto"), "no option 'mirrror'"),
+        (lambda s, a, b: s.study([*a, *b], "hippocampus", test="age"), "no covariate 'age'"),
+        (lambda s, a, b: s.study([*a, *b], "hippocampus", groups="aaabbb"), "groups must be a list"),
+        (lambda s, a, b: s.study([*a, *b], "hippocampus", groups=list("aaabbb"), between=("a", "c")), "group 'c'"),
         (lambda s, a, b: s.show("result"), "not a str"),
     ],
 )
@@ -150,35 +153,47 @@ def test_showing_twice_leaves_no_stray_nodes_and_hiding_gives_the_view_back(scen
     assert "vtkMRMLModelNode" not in node_classes(scene)
 
 
-def test_the_thickness_map_is_red_where_the_bump_is(scene, stats, result):
+def test_the_maps_are_red_where_the_bump_is(scene, stats, result):
     stats.show(result, thickness=True)
     model = model_named(scene, "Thickness difference")
     values = vtk_to_numpy(model.GetPolyData().GetPointData().GetScalars())
     peak = points_of(model)[values.argmax()]
     assert values.max() == pytest.approx(1.5, abs=0.2)
     assert np.hypot(*(peak[:2] - BUMP_AT)) < 2
-    assert peak[2] > 0
+    stats.show(result)
+    model = model_named(scene, "Displacement")
+    values = vtk_to_numpy(model.GetPolyData().GetPointData().GetScalars())
+    peak = points_of(model)[values.argmax()]
+    assert (np.hypot(*(peak[:2] - BUMP_AT)) < 2, peak[2] > 0) == (True, True)
     low, high = model.GetDisplayNode().GetScalarRange()
     assert -low == high >= np.abs(values).max()
 
 
 def test_exactly_the_spokes_that_pass_the_filters_are_red(result):
     view = View(families=frozenset({"spokeLengths"}), criterion="bonferroni", leastLength=0.5)
-    pieces = {piece.name: piece.mesh for piece in meanPieces(result, view, np.empty(0))}
-    red = cKDTree(vtk_to_numpy(pieces["Significant spokes"].GetPoints().GetData()))
+    pieces = {piece.name: piece.mesh for piece in meanPieces(result, view)}
+    red = cKDTree(vtk_to_numpy(pieces["Significant spokes (more)"].GetPoints().GetData()))
     touched = np.flatnonzero(red.query(result.mean().up_tips.reshape(-1, 3))[0] < 0.5)
     rows = [row for row in result.partial if row.kind == "up_spoke_length"]
     assert list(touched) == [row.nodes[0] for row in rows if row.bonferroni <= 0.05 and abs(row.effect) >= 0.5]
     assert len(touched) >= 2
-    assert not {"Significant frames", "Significant connections"} & set(pieces)
+    assert [name for name in pieces if name.startswith("Significant")] == ["Significant spokes (more)"]
 
 
-def test_a_significant_frame_is_drawn_red_at_its_own_node(result):
+def test_a_significant_frame_is_drawn_at_its_own_node(result):
     row = replace(next(row for row in result.partial if row.kind == "frame"), finding=True)
-    pieces = {piece.name: piece for piece in meanPieces(replace(result, partial=(row,)), View(), np.empty(0))}
-    points = vtk_to_numpy(pieces["Significant frames"].mesh.GetPoints().GetData())
+    pieces = {piece.name: piece for piece in meanPieces(replace(result, partial=(row,)), View())}
+    points = vtk_to_numpy(pieces["Significant frames (turned)"].mesh.GetPoints().GetData())
     assert np.linalg.norm(points - result.mean().sheet[row.section, row.position], axis=1).max() < 1.5
-    assert [name for name in pieces if name.startswith("Significant")] == ["Significant frames"]
+    assert [name for name in pieces if name.startswith("Significant")] == ["Significant frames (turned)"]
+
+
+def test_the_bar_goes_once_through_several_structures():
+    said = []
+    progress = StageProgress(lambda fraction, words: said.append(fraction))
+    for number in (1, 4):
+        progress(f"Fitting (Left (a), {number} of 4)", 0, 9)
+    assert said == pytest.approx([0.15 / 4, 3.15 / 4])
 
 
 def test_the_time_left_counts_only_the_fits_that_take_time():

@@ -6,10 +6,10 @@ from ..doors import lazy_door
 
 if TYPE_CHECKING:
     from .reuse import fingerprint_of
-    from .run import Task, saved_path
+    from .run import Batches, Task, saved_path
     from .table import write_fits_csv
     from .task import Outcome
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
-__all__ = ["Outcome", "Task", "fingerprint_of", "saved_path", "write_fits_csv"]
+__all__ = ["Batches", "Outcome", "Task", "fingerprint_of", "saved_path", "write_fits_csv"]

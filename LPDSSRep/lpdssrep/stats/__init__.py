@@ -6,6 +6,7 @@ from ..doors import lazy_door
 
 if TYPE_CHECKING:
     from .classification import Classification
+    from .inference.results import Region
     from .means import MOST_MODES
     from .options import CHOICES, LIMITS
     from .outliers import OUTLIER_SCORE
@@ -13,4 +14,4 @@ if TYPE_CHECKING:
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
-__all__ = ["CHOICES", "LIMITS", "MOST_MODES", "OUTLIER_SCORE", "Classification", "PartialTest"]
+__all__ = ["CHOICES", "LIMITS", "MOST_MODES", "OUTLIER_SCORE", "Classification", "PartialTest", "Region"]

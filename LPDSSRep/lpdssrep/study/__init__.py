@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .options import MIRROR_CHOICES
     from .places import CORRECTED, FITS, MEAN, REFIT, SWEEP, TEMPLATE, WORK, WORK_STAGES
     from .quality import SubjectRecord
+    from .selection import selected
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
@@ -24,4 +25,5 @@ __all__ = [
     "WORK_STAGES",
     "SubjectRecord",
     "compared_groups",
+    "selected",
 ]

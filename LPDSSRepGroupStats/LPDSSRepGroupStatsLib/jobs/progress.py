@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Callable
 
@@ -12,12 +13,14 @@ SPANS = {
     "Making the template": (0.04, 0.15),
     "Fitting": (0.15, 0.65),
     "Fitting at the cohort's degrees": (0.65, 0.88),
-    "Permuting": (0.88, 0.92),
-    "Classifying": (0.92, 0.95),
-    "Saving": (0.95, 0.99),
+    "Permuting": (0.88, 0.9),
+    "Searching": (0.9, 0.92),
+    "Classifying": (0.92, 0.99),
 }
 # A subject that is done sooner than this after the stage's start, or after another such, was fitted by an earlier run.
 REUSED_SECONDS = 0.1
+# As a study of several structures names its stages, such as "Fitting (Left-Caudate, 2 of 14)".
+OF_SEVERAL = re.compile(r"(.*?) \(.*, (\d+) of (\d+)\)")
 
 
 class StageProgress:
@@ -32,7 +35,8 @@ class StageProgress:
         now = self._clock()
         if stage != self._stage or (done == self._doneThen + 1 and now - self._since < REUSED_SECONDS):
             self._stage, self._since, self._doneThen = stage, now, done
-        start, end = SPANS.get(stage, (0.0, 0.0))
+        name, number, count = match.groups() if (match := OF_SEVERAL.fullmatch(stage)) else (stage, 1, 1)
+        start, end = ((int(number) - 1 + share) / int(count) for share in SPANS.get(name, (0.0, 0.0)))
         self._fraction = max(self._fraction, start + (end - start) * done / max(total, 1))
         words = f"{stage}: {done} of {total}" if total > 1 else stage
         if self._doneThen < done < total:

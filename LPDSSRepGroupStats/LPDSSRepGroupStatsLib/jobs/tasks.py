@@ -1,4 +1,4 @@
-"""The work itself. It goes through `run_study`, as the command line does, so the numbers are the same."""
+"""The work itself. It takes the steps of `run_study`, as the command line does, so the numbers are the same."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from lpdssrep import Fit, InputError, Member, StudyOptions, StudyResult, open_study, run_study
-from lpdssrep.batch import Task, fingerprint_of, saved_path
+from lpdssrep import Fit, InputError, Member, StudyOptions, StudyResult, open_study
+from lpdssrep.batch import Batches, Task, fingerprint_of, saved_path
 from lpdssrep.io import surface_of
 from lpdssrep.report import prepare_folder, write_folder
+from lpdssrep.studies import result_of, studied
 from lpdssrep.study import CORRECTED, FITS, REFIT, SWEEP, TEMPLATE, WORK
 
 from .packing import pack, unpack, unpackWork
@@ -28,7 +29,7 @@ def study(
     progress: Progress = lambda fraction, words: None,
     template: Fit | None = None,
 ) -> StudyResult:
-    """Run in `folder`, and resume from what is there.
+    """Run in `folder`, and resume from what is there. No report is made, since nobody would see it there.
 
     `earlierFits`, by id, were made with the same settings, or else hold a user's review.
     """
@@ -38,7 +39,8 @@ def study(
         if member.id in earlierFits:
             _offer(earlierFits[member.id], ready[-1], options, folder)
         stages("Preparing", len(ready), len(members))
-    return run_study(ready, folder, options, progress=stages, template=template)
+    with Batches() as batches:
+        return result_of(studied(ready, folder, options, template, (), batches, stages))
 
 
 def packedStudy(

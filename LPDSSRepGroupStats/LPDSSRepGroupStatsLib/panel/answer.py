@@ -1,74 +1,77 @@
-"""The Answer tab: the result in words, its plots, and its tables."""
+"""The Answer tab: the result in words, and how well the groups can be classified."""
 
 from __future__ import annotations
-
-from collections.abc import Callable
-from functools import partial
-from typing import Any
 
 import qt
 from slicer.i18n import tr as _
 
+from lpdssrep import StudyResult
 from lpdssrep.report import NO_REPORT
+from lpdssrep.stats import Classification
 from LPDSSRepLib.panel.widgets import setBanner
 
-from ..scene import plots
+from ..scene.plots import classificationTable
+from ..scene.words import headlineAndDetails
 from .grid import Cell, Grid
 from .session import Session
 from .words import inPanelWords
-
-SCORES = ("accuracy", "kappa", "sensitivity", "specificity")
 
 
 class AnswerSection:
     def __init__(self, session: Session) -> None:
         self._session, self._ui, self._grid = session, session.ui, Grid(session.ui.classificationTable)
-        layouts, ui = session.layouts, session.ui
-        outputs = (
-            (ui.globalButton, plots.globalChart, layouts.showChart),
-            (ui.volumeButton, plots.volumeChart, layouts.showChart),
-            (ui.partialButton, plots.partialTable, layouts.showTable),
-            (ui.classificationButton, plots.classificationTable, layouts.showTable),
-        )
-        for button, make, show in outputs:
-            session.onClick(button, partial(self._show, make, show))
-        session.onClick(ui.methodsButton, self._copyMethods)
+        session.onClick(session.ui.classificationButton, self._showClassifiers)
+        session.onClick(session.ui.methodsButton, self._copyMethods)
 
     def refresh(self) -> None:
         ui, stored = self._ui, self._session.stored
         if stored is None:
             return
         result = stored.result
-        setBanner(ui.answerLabel, result.answer, "neutral")
+        headline, details = headlineAndDetails(result)
+        setBanner(ui.answerLabel, headline, "neutral")
+        setBanner(ui.detailsLabel, inPanelWords("\n".join(f"• {text}" for text in details)))
         setBanner(ui.warningsLabel, "\n".join(f"• {inPanelWords(text)}" for text in result.warnings), "check")
         notes = [note for note in result.notes if note != NO_REPORT]
         if doubted := sum(subject.status == "check" for subject in result.subjects):
             notes.insert(0, _("Subjects to check under Review: {count}.").format(count=doubted))
-        setBanner(ui.notesLabel, " ".join(notes))
-        positive = _("The share of {group} that is recognized.")
-        headings = {
-            _("Classifier"): _("Scored by cross-validation. Compare each with the majority baseline."),
-            _("Accuracy"): "",
-            _("Kappa"): _("0 is chance, and 1 is perfect."),
-            _("Sensitivity"): positive.format(group=result.groups[1]),
-            _("Specificity"): positive.format(group=result.groups[0]),
-        }
-        rows = {
-            row.method: [Cell(row.method), *(Cell(f"{getattr(row, name):.2f}") for name in SCORES)]
-            for row in result.classification
-        }
-        self._grid.show(headings, rows)
-        table = ui.classificationTable
-        table.setFixedHeight(table.horizontalHeader().sizeHint.height() + table.verticalHeader().length() + 4)
-        table.visible = ui.classificationButton.enabled = bool(rows)
-        ui.classifyButton.visible = not rows and stored.inputs is not None
+        setBanner(ui.notesLabel, inPanelWords(" ".join(notes)))
+        self._listClassifiers(result)
+        ui.classificationButton.visible = bool(result.classification)
+        isOfTwoGroups = len(result.groups) == 2 and result.groups == result.arms and not result.question.within
+        ui.classifyButton.visible = isOfTwoGroups and not result.classification and stored.inputs is not None
 
-    def _show(self, make: Callable[..., Any], show: Callable[[Any], None]) -> None:
-        """It is made afresh, since the user may have deleted it."""
+    def _listClassifiers(self, result: StudyResult) -> None:
+        headings = {
+            _("Classifier"): _("Scored by cross-validation. Shape adds something only where it beats volume alone."),
+            _("AUC"): _("The area under the ROC curve, with its 95% interval. 0.5 is chance, and 1 is perfect."),
+            _("Accuracy"): _("With its 95% interval. Rest the mouse on one for kappa, sensitivity and specificity."),
+        }
+        self._grid.show(headings, {row.method: _cells(row, result) for row in result.classification})
+        self._grid.fitHeight(len(result.classification))
+
+    def _showClassifiers(self) -> None:
         if stored := self._session.stored:
-            show(make(self._session.scene, stored.result))
+            self._session.layouts.showTable(classificationTable(self._session.scene, stored.result))
 
     def _copyMethods(self) -> None:
         if stored := self._session.stored:
             qt.QApplication.clipboard().setText(stored.result.methods)
             self._session.tell(_("The methods paragraph is on the clipboard."))
+
+
+def _cells(row: Classification, result: StudyResult) -> list[Cell]:
+    more = _("Kappa {row.kappa:.2f}\nRecognized: {row.sensitivity:.0%} of {1}, and {row.specificity:.0%} of {0}")
+    return [
+        Cell(row.method, tip=row.method),
+        Cell(_withInterval(row.auc, row.auc_low, row.auc_high)),
+        Cell(
+            _withInterval(row.accuracy, row.accuracy_low, row.accuracy_high), tip=more.format(*result.groups, row=row)
+        ),
+    ]
+
+
+def _withInterval(value: float | None, low: float | None, high: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.2f}" if low is None or high is None else f"{value:.2f} ({low:.2f} to {high:.2f})"

@@ -33,16 +33,15 @@ class CohortTable:
             records = {each.id: each for each in session.stored.result.subjects} if session.stored else {}
             pairs = zip(cohort.rows, session.states)
             self._statuses = {row.name: self._status(row, state, records.get(row.name)) for row, state in pairs}
+        person = _("Rows with the same entry are of one person, and are never counted as independent.")
+        covariate = _("It counts only if it is chosen under Test, or ticked under Adjust for.")
         headings = {
             _("Subject"): _("Untick a subject to leave it out. Double-click a cell to change it."),
             _("Group"): _("To change many at once, select their cells and type."),
             _("Side"): _("Left or right, where the cohort has both. Left is mirrored onto right."),
             _("Fit"): _("Rest the mouse on a cell for the reason."),
             # The space keeps a covariate that is called Fit apart from the column above.
-            **{
-                f"{name} ": _("A covariate. It counts only if it is ticked under Adjust for.")
-                for name in cohort.columns
-            },
+            **{f"{name} ": person if name == cohort.personColumn else covariate for name in cohort.columns},
         }
         self.grid.show(headings, {index: self._cells(row) for index, row in enumerate(cohort.rows)})
         session.ui.removeButton.enabled = bool(self.grid.selectedKeys)

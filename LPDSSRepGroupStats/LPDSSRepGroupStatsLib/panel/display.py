@@ -11,7 +11,7 @@ import slicer
 from LPDSSRepLib.scene.nodes import nodesOfClass
 
 from ..scene.outputs import CHART, findOutput
-from ..scene.view import HALFWAY
+from ..scene.view import HALFWAY, View
 from .review import ReviewSection
 from .session import Session
 
@@ -23,7 +23,9 @@ class Display:
         self._session, self._review, self._refreshSoon = session, review, refreshSoon
         self._result: Any = None
         self._tab: Any = None
-        # What is drawn, and the subject that the camera was pointed at, or "" for the mean.
+        self._plotted: Any = None
+        self._overview: Any = None
+        # What is drawn, and what the camera was pointed at.
         self._drawn: Any = None
         self._framed: Any = None
         # Where that left the cameras. Once the user has moved one, a new layout leaves it alone.
@@ -32,29 +34,32 @@ class Display:
     def welcome(self) -> None:
         """A new result starts with its answer."""
         session, stored = self._session, self._session.stored
-        if (stored and stored.result) is not self._result:
+        overview = session.overview and (session.overview.folder, session.overview.digest)
+        if (stored and stored.result) is not self._result or overview != self._overview:
             session.presenter.tidy()
-            self.leave(keepHidden=stored is not None)
+            self.leave(keepHidden=bool(stored or overview))
+            self._overview = overview
             self._result, session.feature = stored and stored.result, ""
             if stored is not None:
                 session.presenter.showOutputs(stored.result)
+            if stored or overview:
                 session.ui.tabs.setCurrentWidget(session.ui.answerTab)
 
     def refresh(self) -> None:
         session, ui, stored = self._session, self._session.ui, self._session.stored
         if stored is None:
+            self._refreshOverview()
             return
         tab = ui.tabs.currentWidget()
         subject = self._review.drawing() if tab is ui.reviewTab else None
-        view = session.view if tab is ui.findingsTab else replace(session.view, feature="")
-        if tab is not ui.shapesTab:
-            # Only that tab says that a shape is exaggerated.
-            view = replace(view, morph=HALFWAY, deviations=0.0)
+        view = self._viewOn(tab)
+        aim = subject or (bool(view.measure), view.contrast, view.region)
+        plotted = (session.plot, session.region) if tab is ui.answerTab else None
         with slicer.util.RenderBlocker():
             if self._tab is None:
                 session.presenter.hideOthers()
-            if tab is not self._tab:
-                self._tab = tab
+            if tab is not self._tab or plotted != self._plotted:
+                self._tab, self._plotted = tab, plotted
                 isAsFramed = _cameraPlaces() == self._places
                 if self._arrangeViews():
                     if isAsFramed:
@@ -63,7 +68,7 @@ class Display:
                     self._refreshSoon()
                     return
             if (subject or view) != self._drawn:
-                moveCamera, self._drawn, self._framed = (subject or "") != self._framed, subject or view, subject or ""
+                moveCamera, self._drawn, self._framed = aim != self._framed, subject or view, aim
                 if subject:
                     self._review.draw()
                 else:
@@ -80,15 +85,44 @@ class Display:
 
     def forget(self) -> None:
         """The scene is closing, and takes our nodes with it."""
-        self._result = self._tab = self._drawn = self._framed = None
+        self._result = self._overview = self._tab = self._drawn = self._framed = None
         self._session.layouts.restore()
+
+    def _refreshOverview(self) -> None:
+        session = self._session
+        if session.overview is None or self._drawn is not None:
+            return
+        if self._tab is None:
+            self._tab = session.ui.answerTab
+            session.presenter.hideOthers()
+            session.layouts.show3D()
+            self._refreshSoon()
+        else:
+            self._drawn = session.overview.digest
+            session.presenter.showOverview(session.overview)
+
+    def _viewOn(self, tab: Any) -> View:
+        session, ui = self._session, self._session.ui
+        view = session.view
+        if tab is ui.shapesTab:
+            measure = "" if session.parameters.view.showInside else view.measure
+            return replace(view, measure=measure, skeleton=view.skeleton or bool(view.measure), feature="", region=None)
+        # Only that tab says that a shape is exaggerated.
+        view = replace(view, morph=HALFWAY, exaggeration=1.0, deviations=0.0)
+        if tab is ui.findingsTab:
+            return replace(view, measure="", region=None)
+        if tab is ui.answerTab and session.stored and view.showsTurn(session.stored.result):
+            view = replace(view, morph=ui.turnSlider.value)
+        return replace(view, feature="", region=view.region if tab is ui.answerTab else None)
 
     def _arrangeViews(self) -> bool:
         """Whether the layout has changed."""
         session, before = self._session, slicer.app.layoutManager().layout
-        charts = {session.ui.answerTab: "global", session.ui.findingsTab: "feature" if session.feature else "global"}
-        if chart := charts.get(self._tab) and findOutput(session.scene, CHART, charts[self._tab]):
-            session.layouts.showChart(chart)
+        ofPaper = findOutput(session.scene, CHART, "feature" if session.feature else "global")
+        if self._tab is session.ui.answerTab:
+            session.showPlot()
+        elif self._tab is session.ui.findingsTab and ofPaper:
+            session.layouts.showChart(ofPaper)
         else:
             session.layouts.show3D()
         return bool(slicer.app.layoutManager().layout != before)

@@ -16,9 +16,10 @@ from lpdssrep.study import FITS
 from LPDSSRepLib.panel.packages import offerPackages
 from LPDSSRepLib.panel.widgets import confirm
 
+from ..jobs.structures import overviewIn
 from ..jobs.tasks import exportStudy, packedFolder
 from ..scene.freshness import OUT_OF_DATE
-from ..scene.store import writeResult
+from ..scene.store import writeOverview, writeResult
 from .dialogs import fullPath
 from .session import Session
 
@@ -68,7 +69,12 @@ class FilesSection:
     def _open(self) -> None:
         session, folder = self._session, fullPath(self._ui.openPathEdit, _("the folder of a result"))
         question = _("A scene holds one result. Replace the present one?")
-        if session.stored is None or confirm(question):
+        overview = overviewIn(folder)
+        if session.stored is not None and not confirm(question):
+            return
+        if overview is not None:
+            writeOverview(session.scene, overview)
+        else:
             session.activity.submit(packedFolder, {"folder": folder}, partial(self._onOpened, folder))
 
     def _onOpened(self, folder: Path, packed: str) -> None:

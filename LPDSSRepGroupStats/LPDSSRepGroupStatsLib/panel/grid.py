@@ -13,7 +13,7 @@ WIDEST_COLUMN = 150
 
 
 class Cell(NamedTuple):
-    """`value` is what it is sorted by, if not its text. With `checked`, it has a check box."""
+    """`value` sorts it, if not its text. With `checked`, it has a check box. `color` is a swatch."""
 
     text: str
     value: float | None = None
@@ -21,13 +21,14 @@ class Cell(NamedTuple):
     level: str = ""
     editable: bool = False
     checked: bool | None = None
+    color: tuple[float, float, float] | None = None
 
 
 class Grid:
     """Rows are known by their keys, so the selection follows them when they move."""
 
-    def __init__(self, table: Any, *, sortable: bool = False) -> None:
-        self.table = table
+    def __init__(self, table: Any, *, sortable: bool = False, widest: int = WIDEST_COLUMN) -> None:
+        self.table, self._widest = table, widest
         self.keys: list[Any] = []
         self._rows: Mapping[Any, Sequence[Cell]] = {}
         self._headings: Mapping[str, str] = {}
@@ -69,10 +70,17 @@ class Grid:
             if self.keys != before:
                 self.select(selected[0] if len(selected) == 1 else None)
         for column in {place[1] for place, _ in changed}:
-            wanted = min(max(table.sizeHintForColumn(column) + 4, self._headingWidth(column)), WIDEST_COLUMN)
+            wanted = min(max(table.sizeHintForColumn(column) + 4, self._headingWidth(column)), self._widest)
             table.setColumnWidth(
                 column, wanted if isNew or column == len(headings) - 1 else max(wanted, table.columnWidth(column))
             )
+
+    def fitHeight(self, mostRows: int) -> None:
+        """More rows are scrolled to. Without any, the table is hidden."""
+        table, rows = self.table, min(len(self.keys), mostRows)
+        heading = table.horizontalHeader().sizeHint.height()
+        table.setFixedHeight(heading + rows * table.verticalHeader().defaultSectionSize + 4)
+        table.visible = bool(rows)
 
     def select(self, key: Any) -> None:
         with silently(self.table):
@@ -120,4 +128,5 @@ def _fill(item: Any, cell: Cell) -> Any:
     item.setToolTip(plainToolTip(cell.tip))
     item.setData(qt.Qt.BackgroundRole, qt.QColor(GROUNDS[cell.level]) if cell.level else None)
     item.setData(qt.Qt.ForegroundRole, qt.QColor("#111") if cell.level else None)
+    item.setData(qt.Qt.DecorationRole, qt.QColor.fromRgbF(*cell.color) if cell.color else None)
     return item

@@ -7,6 +7,7 @@ from typing import Any
 
 import qt
 import slicer
+from slicer.i18n import tr as _
 
 from ..scene.store import parameterNode
 from .adding import AddingSection
@@ -19,16 +20,18 @@ from .display import Display
 from .files import FilesSection
 from .findings import FindingsSection
 from .parameters import Parameters
+from .regions import RegionsSection
 from .review import ReviewSection
 from .running import RunningSection
 from .session import Session
 from .shapes import ShapesSection
+from .structures import StructuresSection
 from .watching import Watch
 
 # Gathers a burst of events into one refresh, and is short enough for a slider to feel direct.
 REFRESH_DELAY_MS = 20
 # Each has a .ui file, whose window title is the text on the tab.
-TABS = ("Cohort", "Review", "Answer", "Findings", "Shapes", "Files")
+TABS = ("Cohort", "Review", "Answer", "Shapes", "Findings", "Files")
 
 
 class Panel:
@@ -47,8 +50,15 @@ class Panel:
         self._display = Display(session, review, self._refreshSoon)
         self._watch = Watch(self._onSubjectsChanged, self._refreshSoon)
         self._sections: list[Any] = [self._running, CohortTable(session), DesignSection(session), review]
-        self._sections += [AnswerSection(session), FindingsSection(session), ShapesSection(session)]
-        self._sections += [FilesSection(session), AdvancedSection(session)]
+        self._sections += [
+            AnswerSection(session),
+            RegionsSection(session),
+            FindingsSection(session),
+            ShapesSection(session),
+        ]
+        self._sections += [StructuresSection(session), FilesSection(session), AdvancedSection(session)]
+        paper = _("DiProPerm and the partial tests, for two groups of different people.")
+        self.ui.tabs.setTabToolTip(self.ui.tabs.indexOf(self.ui.findingsTab), paper)
         self.ui.tabs.connect("currentChanged(int)", lambda index: self.refresh())
         self._closeTag = slicer.mrmlScene.AddObserver(slicer.mrmlScene.StartCloseEvent, self._onSceneClosing)
         session.tell("")
@@ -110,12 +120,14 @@ class Panel:
         self._refreshSoon()
 
     def _enableTabs(self) -> None:
-        ui = self.ui
-        needResult = (ui.reviewTab, ui.answerTab, ui.findingsTab, ui.shapesTab)
-        if self.session.stored is None and ui.tabs.currentWidget() in needResult:
-            ui.tabs.setCurrentWidget(ui.cohortTab)
-        for page in needResult:
-            ui.tabs.setTabEnabled(ui.tabs.indexOf(page), self.session.stored is not None)
+        ui, stored = self.ui, self.session.stored
+        usable = dict.fromkeys((ui.reviewTab, ui.shapesTab), stored is not None)
+        usable[ui.answerTab] = bool(stored or self.session.overview)
+        usable[ui.findingsTab] = stored is not None and stored.result.global_test is not None
+        if not usable.get(ui.tabs.currentWidget(), True):
+            ui.tabs.setCurrentWidget(ui.answerTab if usable[ui.answerTab] else ui.cohortTab)
+        for page, enabled in usable.items():
+            ui.tabs.setTabEnabled(ui.tabs.indexOf(page), enabled)
 
     def _connectParameters(self) -> None:
         """A wrapper never stops observing its node, so each node gets only one."""

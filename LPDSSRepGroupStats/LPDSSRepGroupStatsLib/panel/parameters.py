@@ -8,14 +8,14 @@ from typing import Annotated, Any
 import slicer
 from slicer.parameterNodeWrapper import Choice, WithinRange, parameterNodeWrapper
 
-from lpdssrep import StudyOptions
+from lpdssrep import StudyOptions, StudyResult
 from lpdssrep.stats import CHOICES, LIMITS, MOST_MODES
 from lpdssrep.study import MIRROR_CHOICES
 from LPDSSRepLib.panel.parameters import Parameters as FitParameters
 from LPDSSRepLib.panel.parameters import settingsOf
 from LPDSSRepLib.panel.settings import restoreDefaults, widgetsOf
 
-from ..scene.view import CRITERIA, FAMILIES, HALFWAY, View
+from ..scene.view import CRITERIA, FAMILIES, HALFWAY, MEASURES, View
 
 DEFAULTS = StudyOptions()
 # What a spin box can hold.
@@ -40,6 +40,9 @@ class StudyParameters:
 
 @parameterNodeWrapper
 class ViewParameters:
+    measure: Annotated[str, Choice(MEASURES)] = MEASURES[0]
+    contrast: int = 0
+    showInside: bool = False
     spokeLengths: bool = True
     spokeDirections: bool = True
     connectionLengths: bool = True
@@ -100,9 +103,11 @@ class Parameters:
             settings=settingsOf(self.fit),
         )
 
-    def viewWith(self, feature: str, modes: int) -> View:
-        view = self.view
+    def viewOf(self, result: StudyResult) -> View:
+        view, modes = self.view, len(result.space.modes)
         return View(
+            measure=view.measure if result.overall else "",
+            contrast=view.contrast if view.contrast in range(len(result.effects)) else 0,
             families=frozenset(family for family in FAMILIES if view.getValue(family)),
             criterion=view.criterion,
             leastLength=view.leastLength,
@@ -113,5 +118,4 @@ class Parameters:
             exaggeration=view.exaggeration,
             mode=view.mode - 1,
             deviations=view.deviations if view.mode <= modes else 0.0,
-            feature=feature,
         )

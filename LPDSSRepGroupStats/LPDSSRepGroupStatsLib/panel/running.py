@@ -5,23 +5,29 @@ from __future__ import annotations
 import shutil
 import tempfile
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from slicer.i18n import tr as _
 
+from lpdssrep import InputError
 from lpdssrep.api import template_from
 from lpdssrep.io import GIFTI_SUFFIXES, IMAGE_SUFFIXES, INPUT_SUFFIXES, NIBABEL_SUFFIXES, is_freesurfer_surface
+from lpdssrep.report import REPORT, SUMMARY
+from lpdssrep.structures import TABLE
 from lpdssrep.study import WORK
 from LPDSSRepLib.panel.packages import offerPackages
-from LPDSSRepLib.panel.widgets import setBanner
+from LPDSSRepLib.panel.widgets import confirm, setBanner
 
+from ..jobs.structures import structuresStudy
 from ..jobs.tasks import packedStudy
 from ..scene.choices import Choices
 from ..scene.freshness import OUT_OF_DATE, inputsRecord, settingsRecord
 from ..scene.orders import StudyOrder
-from ..scene.store import writeResult
+from ..scene.store import writeOverview, writeResult
+from .dialogs import fullPath
 from .session import Session
 
 
@@ -39,13 +45,13 @@ class RunningSection:
         ui.progressWidget.visible, ui.runButton.visible = busy, not busy
         ui.runButton.enabled = bool(session.cohort.rows)
         ui.classifyButton.enabled = not busy
-        stored = session.stored
+        stored, overview = session.stored, session.overview
         if session.problem:
             setBanner(ui.stateLabel, session.problem, "failed")
         elif session.change:
             setBanner(ui.stateLabel, f"{OUT_OF_DATE} {session.change} " + _("Press Run."), "check")
-        elif stored and stored.inputs is None:
-            origin = stored.origin or _("the Python console")
+        elif (shown := overview or stored) and shown.inputs is None:
+            origin = overview.folder if overview else (stored and stored.origin) or _("the Python console")
             text = _("This result comes from {origin}. The Cohort tab and Advanced have no bearing on it.")
             setBanner(ui.stateLabel, text.format(origin=origin), "neutral")
         else:
@@ -68,6 +74,9 @@ class RunningSection:
         order = StudyOrder(
             session.scene, session.cohort, options, template_from(guide.fit if guide else None, options.settings)
         )
+        submit = (
+            partial(self._submitSeveral, self._structuresFolder(order)) if order.cohort.structures else self._submit
+        )
         if order.options.classify and not self._askedToClassify:
             self._askedToClassify = True
             offerPackages(_("Classification, which the rest of the study can do without,"), "sklearn")
@@ -77,7 +86,7 @@ class RunningSection:
             offerPackages(_("Reading the cohort's files"), package)
         settings = settingsRecord(session.scene, parameters.settingNames)
         session.activity.prepare(
-            order.gather(), len(order.cohort.rows), partial(self._submit, order, settings, choices.record())
+            order.gather(), len(order.cohort.rows), partial(submit, order, settings, choices.record())
         )
 
     def _classify(self) -> None:
@@ -101,6 +110,35 @@ class RunningSection:
         }
         inputs = {**inputsRecord(order.cohort, order.states, settings), "choices": choices}
         self._session.activity.submit(packedStudy, arguments, partial(self._finish, inputs))
+
+    def _structuresFolder(self, order: StudyOrder) -> Path:
+        if order.template is not None:
+            raise InputError(_("A template is for one structure. Under Advanced, choose the cohort's mean shape."))
+        folder, overview = (
+            fullPath(self._ui.structuresPathEdit, _("the folder for the studies")),
+            self._session.overview,
+        )
+        isOurs = overview is not None and overview.inputs is not None and Path(overview.folder) == folder
+        question = _("{folder} holds a result already. Replace it?").format(folder=folder)
+        if not isOurs and any((folder / name).exists() for name in (SUMMARY, REPORT, TABLE)) and not confirm(question):
+            raise InputError(_("Nothing was run. Choose another folder."))
+        offerPackages(_("The reports, which the other files can do without,"), "matplotlib", "jinja2")
+        return folder
+
+    def _submitSeveral(
+        self, folder: Path, order: StudyOrder, settings: dict[str, str], choices: dict[str, str]
+    ) -> None:
+        arguments = {
+            # A flip was made for one structure.
+            "members": [replace(member, flips=()) for member in order.members],
+            "structures": order.cohort.structures,
+            "folder": folder,
+            "options": order.options,
+        }
+        inputs = {**inputsRecord(order.cohort, order.states, settings), "choices": choices}
+        self._session.activity.submit(
+            structuresStudy, arguments, partial(writeOverview, self._session.scene, inputs=inputs)
+        )
 
     def _finish(self, inputs: dict[str, Any], packed: str) -> None:
         writeResult(self._session.scene, packed, inputs)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import slicer
@@ -14,8 +15,9 @@ from LPDSSRepLib.panel.actions import Actions
 from ..layouts import Layouts
 from ..scene.cohort import Cohort
 from ..scene.freshness import changeSince
+from ..scene.plots import OUTPUTS, regionChart
 from ..scene.presenter import Presenter
-from ..scene.store import StoredResult, readCohort, readResult, writeCohort
+from ..scene.store import StoredOverview, StoredResult, readCohort, readOverview, readResult, writeCohort
 from ..scene.survey import State, survey
 from ..scene.view import View
 from .activity import Activity
@@ -33,11 +35,15 @@ class Session(Actions):
         self.activity, self._surveying = Activity(ui, self.guard, self.act), Slices(self.guard)
         self.cohort = Cohort()
         self.stored: StoredResult | None = None
+        self.overview: StoredOverview | None = None
         self.states: list[State] | None = None
         # Why the result is out of date, and why the scene's study can't be read.
         self.change = self.problem = ""
         # What is selected: a partial test, and a subject under review.
         self.feature = self.subject = ""
+        # On the Answer tab: an index into the regions, and the key of the plot.
+        self.region: int | None = None
+        self.plot = ""
         # The `parameters.Parameters`, which the panel sets.
         self.parameters: Any = None
 
@@ -64,15 +70,19 @@ class Session(Actions):
         super().tell(inPanelWords(message), level)
 
     def read(self) -> None:
-        before, self.problem = self.cohort, ""
+        before, result, self.problem = self.cohort, self.stored and self.stored.result, ""
         self.cohort, self.stored = self._readable(readCohort) or Cohort(), self._readable(readResult)
+        if (self.stored and self.stored.result) is not result:
+            self.region, self.plot = None, ""
         if self.cohort != before:
             self.states = None
             self._surveying.stop()
-        if self.stored is None or self.stored.inputs is None:
+        self.overview = self._readable(readOverview)
+        shown = self.overview or self.stored
+        if shown is None or shown.inputs is None:
             self.change = ""
         elif self.states is not None:
-            self.change = changeSince(self.stored.inputs, self.scene, self.cohort, self.states)
+            self.change = changeSince(shown.inputs, self.scene, self.cohort, self.states)
 
     def setCohort(self, cohort: Cohort) -> None:
         writeCohort(self.scene, cohort)
@@ -93,8 +103,20 @@ class Session(Actions):
 
     @property
     def view(self) -> View:
-        modes = len(self.stored.result.space.modes) if self.stored else 0
-        return self.parameters.viewWith(self.feature, modes)
+        if self.stored is None:
+            return View()
+        return replace(self.parameters.viewOf(self.stored.result), feature=self.feature, region=self.region)
+
+    def showPlot(self) -> None:
+        """The Answer tab's. It is made afresh, since the user may have deleted it."""
+        if self.stored is not None:
+            result, region = self.stored.result, self.view.selectedRegion(self.stored.result)
+            chart = (
+                regionChart(self.scene, result, region)
+                if region and self.plot == "region"
+                else OUTPUTS[self.plot](self.scene, result)
+            )
+            self.layouts.showChart(chart)
 
     def _survey(self) -> Iterator[None]:
         states = []

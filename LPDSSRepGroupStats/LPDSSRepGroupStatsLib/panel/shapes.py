@@ -1,4 +1,4 @@
-"""The Shapes tab: the thickness map, the morph between the groups' means, and the principal modes."""
+"""The Shapes tab: the morph along the tested difference, and the principal modes."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import slicer
 from slicer.i18n import tr as _
 
 from ..scene.view import HALFWAY
+from ..scene.words import rescaling
 from .session import Session
 
 
@@ -23,13 +24,8 @@ class ShapesSection:
         if session.stored is None:
             return
         result = session.stored.result
-        first, second = ui.firstGroupLabel.text, ui.secondGroupLabel.text = result.groups
-        atEqualSize = _(", once all subjects are scaled to one size") if result.options.analysis == "shape" else ""
-        ui.thicknessLabel.text = _(
-            "Red is thicker in {second} than in {first}, and blue is thinner{size}. The colours show every difference, "
-            "significant or not."
-        ).format(first=first, second=second, size=atEqualSize)
-        ui.thicknessLabel.visible = view.showThickness
+        first, second = ui.firstGroupLabel.text, ui.secondGroupLabel.text = session.view.pair(result).groups
+        ui.showInsideCheckBox.visible = result.overall is not None
         explained = result.space.explained
         ui.deviationsSlider.enabled = view.mode <= len(explained)
         ui.explainedLabel.text = (
@@ -37,7 +33,10 @@ class ShapesSection:
             if view.mode <= len(explained)
             else _("This study has only {count} modes.").format(count=len(explained))
         )
-        ui.shownLabel.text = self._shown(first, second)
+        remarks = [self._shown(first, second), rescaling(result)]
+        if not session.view.hasOwnPair(result):
+            remarks.append(_("The morph is the effect {name}.").format(name=result.effects[0].name))
+        ui.shownLabel.text = " ".join(filter(None, remarks))
 
     def _returnToMean(self) -> None:
         parameters = self._session.parameters
@@ -51,11 +50,11 @@ class ShapesSection:
             return str(text.format(deviations=view.deviations, mode=view.mode + 1))
         if view.morph == HALFWAY:
             return str(_("Shown: the mean of all subjects."))
-        shape = _("{share:.0%} of the way from {first} to {second}").format(
+        shape = _("{share:.0%} of the way from “{first}” to “{second}”").format(
             share=view.morph, first=first, second=second
         )
         if view.morph in (0, 1):
-            shape = _("the mean of {group}").format(group=second if view.morph else first)
+            shape = _("the mean shape for “{group}”").format(group=second if view.morph else first)
         if view.exaggeration != 1:
             shape += _(", with the difference exaggerated {times:g} times").format(times=view.exaggeration)
         return str(_("Shown: {shape}.").format(shape=shape))

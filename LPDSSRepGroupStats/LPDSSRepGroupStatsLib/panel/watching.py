@@ -13,7 +13,7 @@ from LPDSSRepLib.scene.store import FitStore
 
 from ..scene.cohort import Cohort
 from ..scene.gathering import isSubjectNode
-from ..scene.store import COHORT, RESULT
+from ..scene.store import COHORT, OVERVIEW, RESULT
 
 MODIFIED = vtk.vtkCommand.ModifiedEvent
 
@@ -28,7 +28,7 @@ class Watch:
         @vtk.calldata_type(vtk.VTK_OBJECT)
         def onNode(scene: Any, event: str, node: Any) -> None:
             # Our own drawings come and go all the time, and change no subject.
-            if isSubjectNode(node) or node.GetAttribute(COHORT) or node.GetAttribute(RESULT):
+            if isSubjectNode(node) or _isOurs(node):
                 onSubjects()
 
         self._onNode = onNode
@@ -38,7 +38,7 @@ class Watch:
         wanted = {(scene, event): self._onNode for event in (scene.NodeAddedEvent, scene.NodeRemovedEvent)}
         wanted[scene, scene.EndBatchProcessEvent] = self._onSubjects
         for node in (*nodesOfClass(scene, "vtkMRMLScriptedModuleNode"), *nodesOfClass(scene, "vtkMRMLTextNode")):
-            if node is parameterNode or node.GetAttribute(COHORT) or node.GetAttribute(RESULT):
+            if node is parameterNode or _isOurs(node):
                 wanted[node, MODIFIED] = self._onStudy
         wanted |= {(stored.node, MODIFIED): self._onSubjects for stored in FitStore(scene).all()}
         for node in (row.node for row in cohort.rows if isA(row.node, "vtkMRMLDisplayableNode")):
@@ -53,6 +53,10 @@ class Watch:
             key[0].RemoveObserver(self._tags.pop(key))
         for key in wanted.keys() - self._tags.keys():
             self._tags[key] = key[0].AddObserver(key[1], wanted[key])
+
+
+def _isOurs(node: Any) -> bool:
+    return any(map(node.GetAttribute, (COHORT, RESULT, OVERVIEW)))
 
 
 def _edits(node: Any) -> list[tuple[Any, int]]:

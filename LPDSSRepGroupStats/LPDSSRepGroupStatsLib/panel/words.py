@@ -12,7 +12,10 @@ def inPanelWords(message: str) -> str:
     if "--" not in message and "object's label." not in message:
         return message
     replacements = {
-        r"Name the two to compare, with --between A,B": _("Choose the two to compare, under the cohort's table"),
+        r", or name two with --between A,B": _(", or untick the subjects of some"),
+        r"name (the column to test,|another) with --test": _("choose another column under Test"),
+        r"use --drop-missing": _("tick “Drop missing values”"),
+        r"as --drop-missing does": _("by ticking “Drop missing values”"),
         r"use --categorical ": _("tick under “As categories” "),
         r"use --mirror auto": _("set Advanced, “Left and right” to “Tell them by shape”"),
         r"Give the cohort a side column": _("Fill in the Side column"),

@@ -8,10 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lpdssrep import InputError, Member, StudyOptions
-from lpdssrep.cohort import SIDES
+from lpdssrep.cohort import PERSON, SIDES
 from lpdssrep.io import name_key, numbered
 from lpdssrep.study import compared_groups
 from lpdssrep.words import spelling_key
+
+GROUP, SIDE = "group", "side"
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Cohort:
     columns : the names of the covariates
     adjusted, categorical : those that the tests adjust for, and those of them whose numbers are codes
     between : the reference group and the other, if the user has chosen them
+    tested : the column to test, or the two whose interaction is tested
+    adjustSize, dropMissing : as in `StudyOptions`
+    structures : several to study, as `lpdssrep.study_structures` takes them, in place of `segment` and `label`
     """
 
     rows: tuple[Row, ...] = ()
@@ -51,6 +56,31 @@ class Cohort:
     adjusted: tuple[str, ...] = ()
     categorical: tuple[str, ...] = ()
     between: tuple[str, ...] = ()
+    tested: tuple[str, ...] = (GROUP,)
+    adjustSize: bool = False
+    dropMissing: bool = False
+    structures: str = ""
+
+    @property
+    def testsGroups(self) -> bool:
+        return GROUP in map(spelling_key, self.tested)
+
+    @property
+    def personColumn(self) -> str:
+        return next((name for name in self.columns if spelling_key(name) == PERSON), "")
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """What can be tested or adjusted for."""
+        rows = [row for row in self.rows if row.include]
+        own = [name for name in (GROUP, SIDE) if len({getattr(row, name) for row in rows} - {""}) > 1]
+        return tuple(dict.fromkeys([*own, *(name for name in self.columns if name != self.personColumn)]))
+
+    @property
+    def usedColumns(self) -> tuple[str, ...]:
+        """Those whose cells bear on a result."""
+        more = (name for name in (*self.tested, self.personColumn) if name in self.columns)
+        return tuple(dict.fromkeys([*self.adjusted, *more]))
 
     @property
     def groups(self) -> Counter[str]:
@@ -59,14 +89,17 @@ class Cohort:
 
     @property
     def chosenGroups(self) -> tuple[str, ...] | None:
-        return self.between if self.between and set(self.between) <= set(self.groups) else None
+        isUsable = self.testsGroups and self.between and set(self.between) <= set(self.groups)
+        return self.between if isUsable else None
 
     @property
     def comparedGroups(self) -> tuple[str, ...]:
-        """The reference first. Empty if there are not two, or if there are more and none are chosen."""
+        """The reference first. All of them unless two are chosen; none if they are not tested, or too few."""
+        if not self.testsGroups:
+            return ()
         try:
             members = [Member(group, "", group) for group in self.groups]
-            return compared_groups(members, StudyOptions(between=self.chosenGroups))
+            return compared_groups(members, StudyOptions(between=self.chosenGroups, test=GROUP))
         except InputError:
             return ()
 

@@ -56,7 +56,8 @@ def withoutColumn(cohort: Cohort, name: str) -> Cohort:
     columns, adjusted, categorical = (
         tuple(each for each in names if each != name) for names in (cohort.columns, cohort.adjusted, cohort.categorical)
     )
-    return replace(cohort, rows=tuple(rows), columns=columns, adjusted=adjusted, categorical=categorical)
+    tested = tuple(each for each in cohort.tested if each != name) or Cohort.tested
+    return replace(cohort, rows=tuple(rows), columns=columns, adjusted=adjusted, categorical=categorical, tested=tested)
 
 
 def _withColumn(cohort: Cohort, heading: str, cells: dict[int, str]) -> Cohort:

@@ -23,16 +23,20 @@ def settingsRecord(scene: Any, names: Iterable[str]) -> dict[str, str]:
 
 def inputsRecord(cohort: Cohort, states: Sequence[State], settings: dict[str, str]) -> dict[str, Any]:
     """Only what bears on the result, as plain JSON values."""
+    columns = cohort.usedColumns
     subjects = {
         row.name: {
             "stamp": state.stamp if taking else "",
             "flips": sorted(row.flips),
-            "row": [row.group, row.side, row.include, *(row.covariates.get(name, "") for name in cohort.adjusted)],
+            "row": [row.group, row.side, row.include, *(row.covariates.get(name, "") for name in columns)],
         }
         for row, taking, state in zip(cohort.rows, cohort.taking, states)
     }
     codes = [name in cohort.categorical for name in cohort.adjusted]
-    design = [list(cohort.comparedGroups), list(cohort.adjusted), codes]
+    design: list[Any] = [list(cohort.comparedGroups), list(cohort.adjusted), codes]
+    # Only where it is not the usual, so that a record from before there were such choices still matches.
+    if (question := _question(cohort)) != _question(Cohort()):
+        design.append(question)
     return {"subjects": subjects, "design": design, "settings": settings}
 
 
@@ -45,7 +49,7 @@ def changeSince(then: dict[str, Any], scene: Any, cohort: Cohort, states: Sequen
     if removed := [name for name in before if name not in after]:
         return f"The cohort has lost {listing(removed)}."
     if now["design"] != then["design"]:
-        return "The groups to compare or the covariates have changed."
+        return "What is tested or adjusted for has changed."
     if changed := [name for name, entry in after.items() if not _same(entry, before[name])]:
         return f"Something has changed about {listing(changed)}."
     earlier, choices = then.get("choices", {}), Choices(scene).record()
@@ -56,6 +60,11 @@ def changeSince(then: dict[str, Any], scene: Any, cohort: Cohort, states: Sequen
 
 def sameStamp(one: str, other: str) -> bool:
     return one == other or sameFingerprint(one, other)
+
+
+def _question(cohort: Cohort) -> list[Any]:
+    codes = [name in cohort.categorical for name in cohort.tested]
+    return [list(cohort.tested), codes, cohort.personColumn, cohort.adjustSize, cohort.dropMissing, cohort.structures]
 
 
 def _same(one: dict[str, Any], other: dict[str, Any]) -> bool:

@@ -66,7 +66,7 @@ def rowsOfSceneFolders(scene: Any, first: int, second: int) -> list[Row]:
 def rowsOfTable(path: Path, pattern: str = "") -> list[Row]:
     return [
         Row(each.id, each.group, None, str(each.path), each.side, each.label, each.segment, each.covariates)
-        for each in read_cohort(path, pattern or None)
+        for each in read_cohort(path, pattern or None, needs_group=False)
     ]
 
 

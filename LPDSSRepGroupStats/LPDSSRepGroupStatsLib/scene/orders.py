@@ -14,6 +14,7 @@ from LPDSSRepLib.scene.sources import snapshotOf
 from LPDSSRepLib.scene.store import isFitNode
 
 from .cohort import Cohort, Row
+from .design import designed, memberOf
 from .survey import State, survey
 
 
@@ -26,12 +27,7 @@ class StudyOrder:
         # A cohort of nothing but fits is taken as it is, unless a template is to guide it.
         self._takesFits = template is None and all(isFitNode(row.node) for row in rows)
         self._isGuided = template is not None or options.guided
-        self.options = replace(
-            options,
-            between=cohort.chosenGroups,
-            covariates=cohort.adjusted,
-            categorical=tuple(name for name in cohort.categorical if name in cohort.adjusted),
-        )
+        self.options = designed(options, cohort)
         self.states: list[State] = []
         self.members: list[Member] = []
         self.earlierFits: dict[str, Fit] = {}
@@ -46,19 +42,7 @@ class StudyOrder:
                 problems[row.name] = state.problem
             elif not problems:
                 source = self._source(row, state) if taking else ""
-                self.members.append(
-                    Member(
-                        row.name,
-                        source,
-                        row.group or "none",
-                        side=row.side,
-                        label=state.label,
-                        segment=state.segment,
-                        covariates=row.covariates,
-                        include=row.include,
-                        flips=row.flips,
-                    )
-                )
+                self.members.append(memberOf(row, source, label=state.label, segment=state.segment))
             yield
         if problems:
             name, problem = next(iter(problems.items()))

@@ -8,46 +8,50 @@ from typing import Any
 import numpy as np
 
 from lpdssrep import StudyResult
-from lpdssrep.arrays import Array, length
+from lpdssrep.arrays import Array, length, unit
 from lpdssrep.model import Model, Placement, Tree, landmarks, model_boundary, model_placement
-from lpdssrep.stats import PartialTest
+from lpdssrep.stats import PartialTest, Region
 from lpdssrep.surface import Surface
 from LPDSSRepLib.scene import shapes
-from LPDSSRepLib.scene.drawing import DIVERGING_COLORS, Piece, Scale
+from LPDSSRepLib.scene.drawing import Color, Piece
 from LPDSSRepLib.scene.pieces import BLACK, BLUE, GREY, SKY_BLUE, THINNEST_RADIUS, VERMILION, WHITE, YELLOW
 
+from .maps import MEAN_LAYER, mapPieces, spokeMapPiece
 from .view import View
 
-# Scenes hold these names.
-MEAN_LAYER, SUBJECT_LAYER = "studyMean", "studySubject"
-# Red against pale grey and yellow differs in brightness too, so it needs no colour vision.
-RED, PALE = (0.86, 0.04, 0.08), (0.82, 0.84, 0.88)
-# The colour scale spans at least this, so that a difference of a few micrometres doesn't glow.
-LEAST_SCALE_MM = 0.05
+# Scenes hold this name.
+SUBJECT_LAYER = "studySubject"
+# As in the report. An angle has no sign.
+LESS, MORE, TURNED = (0.13, 0.4, 0.67), (0.76, 0.15, 0.18), (0.85, 0.51, 0.0)
+SENSES = {LESS: "less", MORE: "more", TURNED: "turned"}
+PALE = (0.82, 0.84, 0.88)
 
 
-def meanPieces(result: StudyResult, view: View, thickness: Array) -> list[Piece]:
-    """`thickness` is the difference in mm at each point of the boundary."""
+def colorOf(change: PartialTest | Region) -> Color:
+    return TURNED if change.unit == "degrees" else MORE if change.effect > 0 else LESS
+
+
+def meanPieces(result: StudyResult, view: View) -> list[Piece]:
+    if view.measure:
+        return mapPieces(result, view)
     model, tree = view.shape(result), result.tree
-    placed, boundary = model_placement(model), shapes.surface(*model_boundary(model))
-    radius, pieces = _radius(placed), []
-    if view.thickness:
-        largest = max(float(np.abs(thickness).max()), LEAST_SCALE_MM)
-        # Rounded up, so that the legend's half-way labels are exact.
-        step = 0.2 if largest > 0.4 else 0.02
-        limit = float(step * np.ceil(largest / step))
-        scale = Scale("Thicker by (mm)", -limit, limit, DIVERGING_COLORS)
-        shapes.withValues(boundary, thickness, "Thickness difference (mm)")
-        pieces.append(Piece(MEAN_LAYER, "Thickness difference", boundary, scale=scale))
+    placed, boundary = model_placement(model), model_boundary(model)
+    radius = _radius(placed)
+    if view.thickness and result.global_test:
+        pieces = [spokeMapPiece(result, *boundary)]
     else:
-        pieces.append(Piece(MEAN_LAYER, "Mean boundary", boundary, WHITE, 0.12))
+        pieces = [Piece(MEAN_LAYER, "Mean boundary", shapes.surface(*boundary), WHITE, 0.12)]
     if view.skeleton:
         tails = placed.nodes[: tree.frame_count]
         spokes = shapes.rods(np.r_[tails, tails], np.r_[placed.up_tips, placed.down_tips], 0.6 * radius)
         pieces.append(Piece(MEAN_LAYER, "Mean spokes", spokes, PALE))
         pieces.append(Piece(MEAN_LAYER, "Mean skeleton", _skeleton(tree, placed, 0.7 * radius), GREY))
-        marks = _marks(view.marked(result), tree, placed, 1.5 * radius)
-        pieces += [Piece(MEAN_LAYER, f"Significant {name}", mesh, RED) for name, mesh in marks.items()]
+        marked = view.marked(result)
+        for color, sense in SENSES.items():
+            # A spoke may be both longer and tilted, and then its length shows.
+            width = (1.2 if color == TURNED else 1.5) * radius
+            marks = _marks([row for row in marked if colorOf(row) == color], tree, placed, width)
+            pieces += [Piece(MEAN_LAYER, f"Significant {name} ({sense})", mesh, color) for name, mesh in marks.items()]
     if (row := view.selected(result)) is not None:
         marks = _marks([row], tree, placed, 3 * radius)
         pieces += [Piece(MEAN_LAYER, "Selected feature", mesh, YELLOW) for mesh in marks.values()]
@@ -78,11 +82,37 @@ def orientationMarks(model: Model) -> dict[str, Array]:
     return {"head": head, "top": grid[section, position, 2], "side": grid[section, 0, 1]}
 
 
-def besideTheShape(marks: dict[str, Array], mean: Model) -> dict[str, Array]:
-    """Moved off a mean shape, whose root is at the origin with up along z, so that they hide no finding."""
-    reach = float(length(model_placement(mean).nodes).max())
+def meanMarks(result: StudyResult, view: View) -> dict[str, Array]:
+    """The names of the mean shape's parts, as the answer has them. They stand off it, so that they hide no change."""
+    model, anatomy = view.shape(result), result.anatomy
+    reach = float(length(model_placement(model).nodes).max())
     lifts = {"head": 0.2, "top": 0.25, "side": -0.15}
-    return {name: point + np.array([0, 0, lifts[name] * reach]) for name, point in marks.items()}
+    own = {name: point + np.array([0, 0, lifts[name] * reach]) for name, point in orientationMarks(model).items()}
+    if result.overall is None:
+        return _withDirections(own, result)
+    grid = landmarks(model)
+    section, position = grid.shape[0] // 2, grid.shape[1] // 2
+    ends = getattr(model, "ends", grid[[0, -1], position, 1])
+    marks = dict(zip(anatomy.ends, _apart(ends, 0.08 * reach)))
+    if not view.measure:
+        # The paper's features are named by these.
+        return {**marks, f"top: {anatomy.faces[1]} face": own["top"], f"side: {anatomy.edges[0]} edge": own["side"]}
+    marks |= dict(zip((f"{word} edge" for word in anatomy.edges), _apart(grid[section, [0, -1], 1], 0.12 * reach)))
+    faces = _apart(grid[section, position, [0, 2]], 0.03 * reach)
+    return marks | dict(zip((f"{word} face" for word in anatomy.faces), faces))
+
+
+def _apart(pair: Array, distance: float) -> Array:
+    return pair + np.outer([-distance, distance], unit(pair[1] - pair[0]))
+
+
+def _withDirections(marks: dict[str, Array], result: StudyResult) -> dict[str, Array]:
+    if not result.directions:
+        return marks
+    words = (result.directions[0][0], result.directions[2][1], result.directions[1][0])
+    # With mirrored subjects, the mean's left is the right of some.
+    unsure = ("left", "right") if any(subject.mirrored for subject in result.included) else ()
+    return {name if word in unsure else f"{name} ({word})": marks[name] for name, word in zip(marks, words)}
 
 
 def _radius(placed: Placement) -> float:

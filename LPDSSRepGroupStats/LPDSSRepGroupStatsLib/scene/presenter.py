@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from lpdssrep import StudyResult
-from lpdssrep.arrays import Array
+from lpdssrep.arrays import Array, rejection
 from lpdssrep.model import Model, landmarks
 from lpdssrep.surface import Surface
 from LPDSSRepLib.scene.drawing import LAYER, OWNER, Drawing, drawnModels, removeModels
@@ -18,10 +17,12 @@ from LPDSSRepLib.scene.pieces import YELLOW
 from LPDSSRepLib.scene.spotlight import spotlight
 from LPDSSRepLib.scene.views import lookAt
 
+from .maps import ALONG, MEAN_LAYER, UP, localRegions, towardViewer
 from .outputs import LABELS, findOutput, marked, markOutputs, output, removeOutputs
-from .pieces import MEAN_LAYER, SUBJECT_LAYER, besideTheShape, meanPieces, orientationMarks, subjectPieces
-from .plots import classificationTable, globalChart, partialTable, volumeChart
-from .store import StoredResult, resultNode
+from .overview import overviewMaps
+from .pieces import SUBJECT_LAYER, meanMarks, meanPieces, orientationMarks, subjectPieces
+from .plots import OUTPUTS, outputsOf
+from .store import StoredOverview, StoredResult, resultNode
 from .view import View
 
 LAYERS = (MEAN_LAYER, SUBJECT_LAYER)
@@ -37,24 +38,31 @@ class Presenter:
 
     def showOutputs(self, result: StudyResult) -> None:
         """In place of an earlier result's charts and tables."""
-        removeOutputs(self._scene, "feature")
-        for make in (globalChart, volumeChart, partialTable, classificationTable):
-            make(self._scene, result)
+        wanted = outputsOf(result)
+        for key in ("feature", "region", *(key for key in OUTPUTS if key not in wanted)):
+            removeOutputs(self._scene, key)
+        for key in wanted:
+            OUTPUTS[key](self._scene, result)
 
     def showMean(self, stored: StoredResult, view: View, *, moveCamera: bool = True) -> None:
+        """The camera faces the selected region, or else the map's strongest."""
         result = stored.result
-        Drawing(stored.node).draw("Mean shape of the study", meanPieces(result, view, _thickness(result)), LAYERS)
-        model = view.shape(result)
-        marks = besideTheShape(orientationMarks(model), model)
-        if result.directions:
-            words = (result.directions[0][0], result.directions[2][1], result.directions[1][0])
-            # With mirrored subjects, the mean's left is the right of some.
-            unsure = ("left", "right") if any(subject.mirrored for subject in result.included) else ()
-            names = [name if word in unsure else f"{name} ({word})" for name, word in zip(marks, words)]
-            marks = dict(zip(names, marks.values()))
-        self._label(marks)
+        Drawing(stored.node).draw("Mean shape of the study", meanPieces(result, view), LAYERS)
+        self._label(meanMarks(result, view), throughSurfaces=not view.measure)
         if moveCamera:
-            self._lookAt(model, MEAN_ZOOM_OUT)
+            region = view.selectedRegion(result) or (
+                next(iter(localRegions(result, view)), None) if view.measure else None
+            )
+            self._lookAt(view.shape(result), MEAN_ZOOM_OUT, towardViewer(result, region) if region else None)
+
+    def showOverview(self, overview: StoredOverview) -> None:
+        """The structures in their places, if the folder still holds that overview."""
+        if (maps := overviewMaps(overview)) is not None:
+            piece, points, marks = maps
+            Drawing(overview.node).draw("Structures of the study", [piece], LAYERS)
+            self._label(marks)
+            # From above and behind, so that left is on the left.
+            lookAt(self._scene, points, ALONG, UP)
 
     def showSubject(self, stored: StoredResult, name: str, model: Model | None, surface: Surface | None) -> None:
         """The camera follows the numbering, so a subject that is the wrong way round looks unlike the others."""
@@ -104,15 +112,18 @@ class Presenter:
     def _models(self) -> list[Any]:
         return [model for model in drawnModels(self._scene) if model.GetAttribute(LAYER) in LAYERS]
 
-    def _lookAt(self, model: Model, zoomOut: float = 1.0) -> None:
+    def _lookAt(self, model: Model, zoomOut: float = 1.0, toViewer: Array | None = None) -> None:
         grid, marks = landmarks(model), orientationMarks(model)
         points = grid.reshape(-1, 3)[np.isfinite(grid).all(axis=-1).ravel()]
         up = np.nansum(grid[:, :, 2] - grid[:, :, 0], axis=(0, 1))
         points = np.r_[points, [marks["head"]]]
         points += (zoomOut - 1) * (points - points.mean(axis=0))
-        lookAt(self._scene, points, grid[-1, grid.shape[1] // 2, 1] - marks["head"], up)
+        if toViewer is None:
+            lookAt(self._scene, points, grid[-1, grid.shape[1] // 2, 1] - marks["head"], up)
+        else:
+            lookAt(self._scene, points, rejection(ALONG, toViewer), toViewer, flat=True)
 
-    def _label(self, marks: Mapping[str, Array]) -> None:
+    def _label(self, marks: Mapping[str, Array], *, throughSurfaces: bool = True) -> None:
         if not marks and findOutput(self._scene, LABELS, "labels") is None:
             return
         node = output(self._scene, LABELS, "labels", "Head, top and side")
@@ -123,7 +134,7 @@ class Presenter:
         display.SetGlyphScale(2.0)
         display.SetTextScale(3.8)
         display.SetVisibility2D(False)
-        display.SetOccludedVisibility(True)
+        display.SetOccludedVisibility(throughSurfaces)
         display.SetOccludedOpacity(0.8)
         wasModifying = node.StartModify()
         node.RemoveAllControlPoints()
@@ -131,8 +142,3 @@ class Presenter:
             node.AddControlPoint(point.tolist(), name)
         node.SetLocked(True)
         node.EndModify(wasModifying)
-
-
-@lru_cache(maxsize=1)
-def _thickness(result: StudyResult) -> Array:
-    return result.boundary_maps().values["thickness_difference_mm"]

@@ -2,19 +2,21 @@
 
 The cohort is a scripted-module node: JSON in one parameter, and a reference to each subject's node.
 The result is a text node: a line of JSON that says what it was computed from, then the text of `jobs.packing`.
-Neither is a singleton, so importing a second scene overwrites nothing. The last of each is the current one.
+The overview of several structures is a scripted-module node too, with JSON in one parameter.
+None is a singleton, so importing a second scene overwrites nothing. The last of each is the current one.
 """
 
 from __future__ import annotations
 
 import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import slicer
 
 from lpdssrep import InputError, StudyResult
-from LPDSSRepLib.scene.nodes import moduleNode, nodesOfClass
+from LPDSSRepLib.scene.nodes import moduleNode, nodesOfClass, removeWithHelpers
 
 from ..jobs.packing import DAMAGED, unpack
 from .cohort import Cohort, Row
@@ -23,6 +25,7 @@ MODULE_NAME = "LPDSSRepGroupStats"
 SCENE_VERSION = "1"
 # Their value is the scene version.
 COHORT, RESULT = f"{MODULE_NAME}.Cohort", f"{MODULE_NAME}.Result"
+OVERVIEW = f"{MODULE_NAME}.Overview"
 DOCUMENT, SUBJECT_ROLE = "document", "subject{}"
 RESULT_NAME = "LPDSSRep study result"
 
@@ -39,6 +42,24 @@ class StoredResult:
     @property
     def packed(self) -> str:
         return str(self.node.GetText().partition("\n")[2])
+
+
+@dataclass(frozen=True)
+class StoredOverview:
+    """What `jobs.structures.overviewIn` gave, and `inputs` as for a result. The studies stay in the folder."""
+
+    node: Any
+    folder: str
+    digest: str
+    answer: str
+    warnings: list[str]
+    contrast: str
+    structures: list[dict[str, Any]]
+    inputs: dict[str, Any] | None
+
+    @property
+    def folders(self) -> list[str]:
+        return [str(Path(self.folder) / each["folder"]) for each in self.structures]
 
 
 def readCohort(scene: Any) -> Cohort:
@@ -94,6 +115,31 @@ def writeResult(scene: Any, packed: str, inputs: dict[str, Any] | None = None, o
     node.SetForceCreateStorageNode(node.CreateStorageNodeAlways)
     node.SetText(json.dumps({"inputs": inputs, "origin": origin}) + "\n" + packed)
     node.AddDefaultStorageNode()
+
+
+def readOverview(scene: Any) -> StoredOverview | None:
+    """None once a result that is not of its structures has taken its place."""
+    node, stored = _last(scene, "vtkMRMLScriptedModuleNode", OVERVIEW), readResult(scene)
+    if node is None:
+        return None
+    _checkVersion(node, OVERVIEW)
+    try:
+        overview = StoredOverview(node, **json.loads(node.GetParameter(DOCUMENT)))
+        return overview if stored is None or stored.origin in overview.folders else None
+    except (ValueError, LookupError, TypeError) as error:
+        raise InputError(DAMAGED) from error
+
+
+def writeOverview(scene: Any, overview: dict[str, Any], inputs: dict[str, Any] | None = None) -> None:
+    """It takes the place of the scene's result."""
+    removeResults(scene)
+    node = _ours(scene, "vtkMRMLScriptedModuleNode", OVERVIEW, "LPDSSRep overview")
+    node.SetParameter(DOCUMENT, json.dumps({**overview, "inputs": inputs}))
+
+
+def removeResults(scene: Any) -> None:
+    while (node := resultNode(scene)) is not None:
+        removeWithHelpers(node)
 
 
 def parameterNode(scene: Any) -> Any:

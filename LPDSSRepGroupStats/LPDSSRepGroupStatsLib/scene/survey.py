@@ -53,7 +53,7 @@ def survey(scene: Any, cohort: Cohort) -> Iterator[State]:
             state = _ofFile(row, cohort) if row.path else _ofNode(row, cohort, fits)
         except InputError as error:
             state = State("unusable", str(error))
-        if taking and not state.problem and not row.group:
+        if taking and not state.problem and not row.group and cohort.testsGroups and not cohort.dropMissing:
             state = replace(state, status="no group", problem="It has no group. Type one into the table.")
         if taking and state.subject and (owner := owners.setdefault(state.subject, row.name)) != row.name:
             state = replace(state, status="twice", problem=f"It is the same object as {owner}. Remove one of them.")
@@ -66,9 +66,9 @@ def stateOf(scene: Any, cohort: Cohort, row: Row) -> State:
 
 def _ofFile(row: Row, cohort: Cohort) -> State:
     label, segment, name = row.label, row.segment, row.path.lower()
-    if not (label or segment) and name.endswith(SEGMENTATION_ENDINGS):
+    if not (label or segment or cohort.structures) and name.endswith(SEGMENTATION_ENDINGS):
         segment = cohort.segment or None
-    if not (label or segment) and name.endswith(IMAGE_SUFFIXES):
+    if not (label or segment or cohort.structures) and name.endswith(IMAGE_SUFFIXES):
         label = _label(cohort)
     try:
         stamp = fileStamp(Path(row.path), label, segment)
@@ -82,6 +82,8 @@ def _ofNode(row: Row, cohort: Cohort, fits: dict[Subject, StoredFit]) -> State:
     node = row.node
     if node is None or node.GetScene() is None:
         return State("deleted", "Its node has been deleted from the scene. Remove the row.")
+    if cohort.structures:
+        return State("no file", "Several structures are read from label-map files. Add it as a file, or choose one.")
     if isFitNode(node):
         return _ofFit(StoredFit(node))
     if isA(node, "vtkMRMLSegmentationNode"):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 from lpdssrep import StudyResult
 from lpdssrep.model import Model
-from lpdssrep.stats import PartialTest
+from lpdssrep.stats import PartialTest, Region
 
 # The kinds of feature behind each of the panel's filters.
 FAMILIES = {
@@ -17,13 +18,20 @@ FAMILIES = {
     "frames": ("frame",),
 }
 CRITERIA = ("findings", "bonferroni", "raw")
+MEASURES = ("displacement", "thickness", "width")
 HALFWAY = 0.5
 
 
 @dataclass(frozen=True)
 class View:
-    """`morph` runs from the reference group's mean at 0 to the other's at 1. A mode with `deviations` overrules it."""
+    """With a `measure`, the map of one `contrast`; without, the skeleton, which the fields up to `thickness` are for.
 
+    `morph` runs from the reference's mean at 0 to the other's at 1. A mode with `deviations` overrules it.
+    `feature` and `region` are what is selected: a partial test, and an index into the result's regions.
+    """
+
+    measure: str = ""
+    contrast: int = 0
     families: frozenset[str] = frozenset(FAMILIES)
     criterion: str = "findings"
     leastLength: float = 0.0
@@ -35,6 +43,7 @@ class View:
     mode: int = 0
     deviations: float = 0.0
     feature: str = ""
+    region: int | None = None
 
     def marked(self, result: StudyResult) -> list[PartialTest]:
         """The local features that pass the filters, the largest relative effect first."""
@@ -49,7 +58,27 @@ class View:
     def shape(self, result: StudyResult) -> Model:
         if self.deviations:
             return result.mode(self.mode, self.deviations)
-        return result.mean() if self.morph == HALFWAY else result.morph(self.morph, self.exaggeration)
+        isMean = self.morph == HALFWAY and not self.showsTurn(result)
+        return result.mean() if isMean else self.pair(result).morph(self.morph, self.exaggeration)
+
+    def pair(self, result: StudyResult) -> StudyResult:
+        """The result with only the contrast's two mean shapes. An interaction has those of its first contrast alone."""
+        if len(result.groups) == 2:
+            return result
+        ends = list(list(combinations(range(len(result.groups)), 2))[self.contrast])
+        space = replace(result.space, groups=result.space.groups[ends])
+        return replace(result, groups=tuple(result.groups[end] for end in ends), space=space)
+
+    def hasOwnPair(self, result: StudyResult) -> bool:
+        return self.contrast == 0 or len(result.groups) > 2
+
+    def selectedRegion(self, result: StudyResult) -> Region | None:
+        return None if self.region is None else result.regions[self.region]
+
+    def showsTurn(self, result: StudyResult) -> bool:
+        """A bend or a twist is seen in the morph, against the reference's mean."""
+        region = self.selectedRegion(result)
+        return region is not None and region.unit == "degrees" and self.hasOwnPair(result)
 
     def _passes(self, row: PartialTest, result: StudyResult) -> bool:
         if self.criterion == "findings":

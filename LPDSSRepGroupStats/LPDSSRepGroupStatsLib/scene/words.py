@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import re
 
-from lpdssrep.stats import PartialTest
+from lpdssrep import StudyResult
+from lpdssrep.report import amount_text, answer, place_text, region_sentence
+from lpdssrep.stats import PartialTest, Region
 from lpdssrep.words import rounded
 
+# In the name of an effect that is a slope.
+PER_UNIT = "for each unit of"
 KIND_NAMES = {
     "up_spoke_length": "Top spoke",
     "down_spoke_length": "Bottom spoke",
@@ -37,6 +41,38 @@ def effectDetail(row: PartialTest) -> str:
         return row.feature
     interval = f"95% confidence interval {rounded(row.low)} to {rounded(row.high)} mm"
     return f"{row.feature}\n{rounded(row.effect)} mm ({rounded(row.percent)}%), {interval}"
+
+
+def headlineAndDetails(result: StudyResult) -> tuple[str, list[str]]:
+    """The answer's first sentence, and those others that the list of regions does not replace."""
+    first, *rest = answer(result)
+    listed = ("The table of regions", *(region_sentence(result, region) for region in result.regions))
+    return first, [sentence for sentence in rest if not sentence.startswith(listed)]
+
+
+def isPerUnit(result: StudyResult) -> bool:
+    return any(PER_UNIT in effect.name for effect in result.effects)
+
+
+def regionChange(result: StudyResult, region: Region) -> str:
+    return f"{amount_text(abs(region.effect), region.unit)}{'/unit' * isPerUnit(result)} {region.change}"
+
+
+def regionPlace(result: StudyResult, region: Region) -> str:
+    anatomy = result.anatomy
+    if region.section is None or region.measure == "length":
+        return "as a whole"
+    place = place_text(anatomy, region.sections, int(result.tree.section.max())).replace("the ", "")
+    if region.face:
+        return f"{place}, {anatomy.faces[region.face == 'up']} face"
+    return f"{place}, {anatomy.edges[region.edge == 'high']} edge" if region.edge else place
+
+
+def rescaling(result: StudyResult) -> str:
+    if not result.is_rescaled:
+        return "The map is of subjects at equal volume, but the shape is not." * result.options.adjust_size
+    plainMap = ", but the map is in plain mm" * (result.overall is not None and not result.options.adjust_size)
+    return f"The mean shapes are rescaled to one size{plainMap}."
 
 
 def plain(text: str) -> str:

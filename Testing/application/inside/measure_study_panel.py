@@ -66,7 +66,6 @@ def main():
             panel.click(ui.reviewTable, row)
         panel.press(ui.excludeButton)
     run(panel, "Run again")
-    panel.press(ui.showThicknessCheckBox)
     with measured("Move the morph slider ten times"):
         for step in range(10):
             panel.set(ui.morphSlider, step / 9)

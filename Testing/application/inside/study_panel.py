@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import qt
 import slicer
-from driving import TESTING_MODE, click_cell, open_module, press, reveal, settle, wait_until
+from driving import TESTING_MODE, choose, click_cell, open_module, press, reveal, settle, wait_until
 
 from cohorts import two_groups
 from LPDSSRepLib.scene.drawing import PIECE, drawnModels
@@ -82,6 +82,14 @@ class StudyPanel:
     def finish(self):
         wait_until(lambda: not self.ui.cancelButton.visible)
         self.catch_up()
+
+    def choose(self, box, text):
+        choose(box, text)
+        self.catch_up()
+
+    def be_quick(self):
+        """For runs whose point is neither small p-values nor the classifiers."""
+        self.ui.permutationsSpinBox.value, self.ui.classifyCheckBox.checked = 99, False
 
     def run(self):
         press(self.ui.runButton)

@@ -11,6 +11,7 @@ from study_panel import StudyPanel, column, press_key, write_fit_cohort
 
 from lpdssrep import StudyOptions, samples
 from LPDSSRepGroupStatsLib.panel.panel import TABS
+from LPDSSRepGroupStatsLib.scene.design import designed
 from LPDSSRepLib.scene.samples import addModel
 from scene.scenes import add_label_map
 from scene.study_scenes import add_beans, add_fit_nodes
@@ -104,6 +105,29 @@ def test_the_table_is_edited_like_a_spreadsheet_and_refuses_what_can_not_be(tmp_
     assert (cohort.columns, cohort.adjusted, cohort.categorical) == (("site", "sex"), ("site",), ("site",))
 
 
+def test_three_groups_are_all_compared_unless_two_are_chosen_and_a_second_column_makes_an_interaction(tmp_path):
+    path = write_fit_cohort(tmp_path, (8, 4))
+    path.write_text(path.read_text().replace("control", "mild", 4))
+    panel = StudyPanel()
+    ui = panel.ui
+    panel.add_table(path)
+
+    def asked():
+        options = designed(StudyOptions(), panel.session.cohort)
+        return options.test, options.between, options.covariates
+
+    assert (ui.comparedComboBox.currentText, ui.referenceComboBox.visible) == ("all 3 groups", False)
+    assert (asked(), ui.dropMissingCheckBox.visible) == (("group", None, ()), False)
+    panel.choose(ui.comparedComboBox, "patient (4)")
+    assert asked() == ("", ("control", "patient"), ())
+    panel.choose(ui.comparedComboBox, "all 3 groups")
+    panel.choose(ui.byComboBox, "age")
+    assert asked() == ("group:age", None, ())
+    panel.choose(ui.testComboBox, "age")
+    panel.tick(ui.adjustComboBox, "group")
+    assert asked() == ("age", None, ("group",))
+
+
 def test_advanced_starts_at_the_defaults_and_each_control_sets_its_own_option():
     panel = StudyPanel()
     ui, options = panel.ui, panel.session.parameters.options
@@ -137,7 +161,8 @@ def test_the_study_panel_fits_a_laptop_and_every_control_explains_itself():
     parts = ("", *(f"{name}Tab" for name in TABS), "Advanced")
     files = [Path(panel.widget.resourcePath(f"UI/LPDSSRepGroupStats{part}.ui")) for part in parts]
     text = "".join(file.read_text(encoding="utf-8") for file in files)
-    assert [panel.ui.tabs.tabText(index) for index in range(panel.ui.tabs.count)] == list(TABS)
+    titles = ["Cohort", "Review", "Answer", "Shapes", "Paper's tests", "Files"]
+    assert [panel.ui.tabs.tabText(index) for index in range(panel.ui.tabs.count)] == titles
     controls = re.findall(
         r'<widget class="\w*(?:PushButton|CheckBox|ComboBox|SpinBox|SliderWidget)" name="(\w+)"', text
     )

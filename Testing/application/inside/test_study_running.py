@@ -18,20 +18,31 @@ from study_panel import StudyPanel, answering, column, drawn, shown_chart, write
 
 import lpdssrep
 from cohorts import two_groups
+from lpdssrep.cohort.members import members_of_table
 from lpdssrep.correspondence import identity_of
 from lpdssrep.io.exports.srep_writer import write_srep
 from scene.scenes import erase_a_voxel
-from scene.study_scenes import add_beans, add_fit_nodes, bean
+from scene.study_scenes import add_beans, add_fit_nodes, bean, without_reports
 
 PACKAGE_FOLDER = Path(lpdssrep.__file__).parents[1]
 TUTORIAL = Path(__file__).resolve().parents[3] / "docs" / "tutorial-study.md"
 
 
-def command_line(table, folder, *options):
-    command = [shutil.which("PythonSlicer"), "-m", "lpdssrep", "study", str(table), "-o", str(folder), *options]
-    done = subprocess.run(command, cwd=PACKAGE_FOLDER, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stderr
-    return lpdssrep.open_study(folder)
+def command_line(table, folder, *options, report=True):
+    """Starts it as a quick study, to run beside the panel's. Returns what waits for its result."""
+    hiding = "import runpy, sys; sys.modules['matplotlib'] = None; runpy.run_module('lpdssrep', run_name='__main__')"
+    command = [shutil.which("PythonSlicer"), *(["-m", "lpdssrep"] if report else ["-c", hiding])]
+    command += ["study", str(table), "-o", str(folder), "--permutations", "99", "--no-classification", *options]
+    process = subprocess.Popen(
+        command, cwd=PACKAGE_FOLDER, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
+
+    def result():
+        complaints = process.communicate()[1]
+        assert process.returncode == 0, complaints
+        return lpdssrep.open_study(folder)
+
+    return result
 
 
 def assert_same_numbers(one, other):
@@ -48,6 +59,14 @@ def fit_dates(panel):
 def test_segmentations_give_the_command_lines_numbers_and_are_fitted_only_once(tmp_path):
     nodes = [*add_beans(slicer.mrmlScene, "control", range(3)), *add_beans(slicer.mrmlScene, "patient", range(3, 8))]
     nodes[7].GetSegmentation().GetNthSegment(1).SetName("amygdala")
+    for seed, node in enumerate(nodes[:7]):
+        image = sitk.GetImageFromArray(bean(seed)[0].T)
+        image.SetDirection(np.diag([-1.0, -1.0, 1.0]).ravel())
+        sitk.WriteImage(image, str(tmp_path / f"{node.GetName()}.nrrd"))
+    rows = [f"{node.GetName()}.nrrd,{node.GetName()[:-1]}" for node in nodes[:7]]
+    (tmp_path / "cohort.csv").write_text("\n".join(["path,group", *rows]))
+    options = ("--degree-range", "2,3", "--sections", "9", "--jobs", "1")
+    expected = command_line(tmp_path / "cohort.csv", tmp_path / "out", *options, report=False)
     panel = StudyPanel()
     ui, dialog = panel.ui, panel.add_dialog()
     reveal(dialog.firstFolderComboBox)
@@ -59,7 +78,8 @@ def test_segmentations_give_the_command_lines_numbers_and_are_fitted_only_once(t
     panel.finish()
     assert "patient7 has no segment named 'hippocampus'" in panel.message
     panel.toggle_included(7)
-    ui.lowestDegreeSpinBox.value, ui.highestDegreeSpinBox.value = 2, 3
+    ui.lowestDegreeSpinBox.value, ui.highestDegreeSpinBox.value, ui.sectionsSpinBox.value = 2, 3, 9
+    panel.be_quick()
 
     press(ui.runButton)
     wait_until(lambda: re.fullmatch(r"Fitting: \d of 7, about .* left", ui.progressBar.format))
@@ -71,13 +91,24 @@ def test_segmentations_give_the_command_lines_numbers_and_are_fitted_only_once(t
     assert before_cancel.items() <= fit_dates(panel).items()
     assert column(ui.cohortTable, 3)[:7] == [subject.status for subject in result.included]
 
-    for seed, node in enumerate(nodes[:7]):
-        image = sitk.GetImageFromArray(bean(seed)[0].T)
-        image.SetDirection(np.diag([-1.0, -1.0, 1.0]).ravel())
-        sitk.WriteImage(image, str(tmp_path / f"{node.GetName()}.nrrd"))
-    rows = [f"{node.GetName()}.nrrd,{node.GetName()[:-1]}" for node in nodes[:7]]
-    (tmp_path / "cohort.csv").write_text("\n".join(["path,group", *rows]))
-    assert_same_numbers(result, command_line(tmp_path / "cohort.csv", tmp_path / "out", "--degree-range", "2,3"))
+    # A template averages its subjects in the order of their sources' digests, which rounds files and nodes differently.
+    of_files = expected()
+    assert (result.answer, result.degrees, result.global_test.p) == (
+        of_files.answer,
+        of_files.degrees,
+        of_files.global_test.p,
+    )
+    np.testing.assert_allclose(result.template.skeleton.up_tips, of_files.template.skeleton.up_tips, rtol=0, atol=1e-5)
+    members = members_of_table(tmp_path / "cohort.csv")
+    assert_same_numbers(result, lpdssrep.run_study(members, None, of_files.options, template=result.template, jobs=1))
+
+    dates = fit_dates(panel)
+    panel.choose(ui.referenceComboBox, "patient (4)")
+    panel.press(ui.adjustSizeCheckBox)
+    assert "What is tested or adjusted for has changed" in panel.state
+    result = panel.run()
+    assert (result.groups[0], "at equal volume" in ui.answerLabel.text) == ("patient", True)
+    assert fit_dates(panel) == dates
 
     panel.review("patient6")
     assert "Object" in drawn()
@@ -123,7 +154,7 @@ def test_exclusions_flips_covariates_and_the_result_survive_a_scene_file(tmp_pat
     panel.session.setCohort(cohort)
     panel.catch_up()
     panel.tick(ui.adjustComboBox, "age")
-    ui.permutationsSpinBox.value = 99
+    panel.be_quick()
     first = panel.run()
     assert "adjusted for age" in ui.answerLabel.text
 
@@ -143,7 +174,7 @@ def test_exclusions_flips_covariates_and_the_result_survive_a_scene_file(tmp_pat
     assert (second.subjects[2].status, second.subjects[3].flips) == ("excluded", ("reverse", "swap_sides"))
     np.testing.assert_array_equal(second.fits["s03"].skeleton.ends, first.fits["s03"].skeleton.ends[::-1])
 
-    panel.press(ui.showThicknessCheckBox)
+    panel.choose(ui.measureComboBox, "Thickness")
     cells = [column(ui.cohortTable, index) for index in range(5)]
     assert slicer.util.saveScene(str(tmp_path / "study.mrb"))
     slicer.mrmlScene.Clear(0)
@@ -156,11 +187,31 @@ def test_exclusions_flips_covariates_and_the_result_survive_a_scene_file(tmp_pat
     assert [column(ui.cohortTable, index) for index in range(5)] == cells
     assert_same_numbers(panel.result, second)
     assert "Thickness difference" in drawn()
-    assert shown_chart().GetTitle().startswith("DiProPerm")
+    assert shown_chart().GetTitle().startswith("Thickness")
     ui.seedSpinBox.value = 1
     assert "A setting under Advanced has changed" in panel.state
     ui.seedSpinBox.value = 0
     assert panel.state == ""
+
+
+def test_a_cohort_without_groups_is_asked_what_to_test_and_whom_to_drop(tmp_path):
+    table = write_fit_cohort(tmp_path, (12, 12))
+    rows = [f"s{i:02}.lpdssrep.json,p{i % 12},{'' if i == 3 else 2 * (i // 12) + i % 3 / 10}" for i in range(24)]
+    table.write_text("\n".join(["path,person,years", *rows]))
+    panel = StudyPanel()
+    ui = panel.ui
+    panel.add_table(table)
+    assert ("choose another column under Test" in ui.designLabel.text, ui.comparedComboBox.visible) == (True, False)
+    panel.choose(ui.testComboBox, "years")
+    assert "no value for s03. Fill it in, or leave out these subjects, by ticking" in ui.designLabel.text
+    panel.press(ui.dropMissingCheckBox)
+    assert "within people" in ui.designLabel.text
+    panel.be_quick()
+    result = panel.run()
+    assert (result.question.within, result.subjects[3].status) == (("years",), "excluded")
+    assert ui.answerLabel.text.startswith("Size or shape changes with years")
+    assert (column(ui.regionsTable, 0)[0].endswith("mm/unit thicker"), ui.findingsTab.enabled) == (True, False)
+    assert [ui.firstGroupLabel.text, ui.secondGroupLabel.text] == list(result.groups)
 
 
 def test_a_study_scene_saved_by_the_first_version_still_opens():
@@ -172,23 +223,38 @@ def test_a_study_scene_saved_by_the_first_version_still_opens():
     result = panel.result
     assert (result.global_test.p, len(result.partial), result.adjusted_for) == (0.57, 128, ("age (linear)",))
     assert [fit.skeleton.sections for fit in result.fits.values()] == [panel.ui.sectionsSpinBox.value] * 7 == [7] * 7
+    ui = panel.ui
+    assert (result.overall, ui.regionsTable.visible, ui.measureComboBox.visible) == (None, False, False)
+    assert " ".join([ui.answerLabel.text, *ui.detailsLabel.text.replace("• ", "").splitlines()]) == result.answer
+    assert ("Mean spokes" in drawn(), shown_chart().GetTitle().startswith("DiProPerm")) == (True, True)
+    ui.showThicknessCheckBox.checked = False
+    panel.press(ui.showThicknessCheckBox)
+    assert "Thickness difference" in drawn()
+    panel.set(ui.morphSlider, 1)
+    panel.press(ui.adjustSizeCheckBox)
+    assert "out of date" in panel.state
 
 
 def test_s_reps_run_export_and_reopen_as_on_the_command_line(tmp_path):
-    rows = [f"{write_srep(tmp_path / f'{f.name}.srep.json', f.skeleton)},{g}" for f, g in zip(*two_groups((6, 6)))]
+    rows = [f"{write_srep(tmp_path / f'{f.name}.srep.json', f.skeleton)},{g}" for f, g in zip(*two_groups((8, 8)))]
     (tmp_path / "cohort.csv").write_text("\n".join(["path,group", *rows]))
     expected = command_line(tmp_path / "cohort.csv", tmp_path / "command")
     panel = StudyPanel()
     ui = panel.ui
     panel.add_table(tmp_path / "cohort.csv")
-    assert_same_numbers(panel.run(), expected)
-    assert "Significant spokes" in drawn()
+    panel.be_quick()
+    result = panel.run()
+    panel.click(ui.regionsTable, 0)
+    assert {"Thickness difference", "Selected region"} <= set(drawn())
+    panel.click(ui.findingsTable, 0)
+    assert "Significant spokes (more)" in drawn()
     panel.review("s03")
     assert (set(panel.marks()), "Subject's top spokes" in drawn()) == ({"head", "top", "side"}, True)
 
     reveal(ui.exportPathEdit).currentPath = str(tmp_path / "panel")
     press(ui.exportButton)
     panel.finish()
+    assert_same_numbers(result, expected())
     files = [sorted(path.name for path in (tmp_path / name).iterdir()) for name in ("panel", "command")]
     assert files[0] == files[1]
     assert (tmp_path / "panel/fits.csv").read_bytes() == (tmp_path / "command/fits.csv").read_bytes()
@@ -200,7 +266,7 @@ def test_s_reps_run_export_and_reopen_as_on_the_command_line(tmp_path):
     press(ui.openButton)
     panel.finish()
     assert str(tmp_path / "command") in panel.state
-    assert reveal(ui.answerLabel).text == expected.answer
+    assert (panel.result.answer, reveal(ui.answerLabel).text) == (result.answer, result.answer.partition(". ")[0] + ".")
 
 
 def test_packages_are_asked_for_and_a_refusal_costs_only_their_features(tmp_path):
@@ -256,7 +322,9 @@ def test_the_tutorials_console_example_runs(tmp_path, expected_log):
     (example,) = re.findall(r"```python\n(.*?)```", TUTORIAL.read_text(encoding="utf-8"), re.S)
     expected_log.append("FitWarning: The group plain has only 6 subjects")
     names = {"slicer": slicer, "folder": str(tmp_path)}
-    exec(example, names)
-    assert (names["result"].findings[0].change, names["result"].groups) == ("thicker", ("plain", "protrusion"))
-    assert lpdssrep.open_study(tmp_path).answer == names["result"].answer == StudyPanel().ui.answerLabel.text
+    # Exporting from the panel tests the report.
+    with without_reports():
+        exec(example, names)
+    assert (names["result"].regions[0].change, names["result"].groups) == ("thicker", ("plain", "protrusion"))
+    assert lpdssrep.open_study(tmp_path).answer == names["result"].answer == StudyPanel().result.answer
     assert "Thickness difference" in drawn()
