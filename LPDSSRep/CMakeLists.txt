@@ -255,6 +255,8 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/stats/inference/resampling.py
   lpdssrep/stats/inference/results.py
   lpdssrep/stats/inference/search.py
+  lpdssrep/stats/inference/sides.py
+  lpdssrep/stats/inference/turn_regions.py
   lpdssrep/stats/intervals.py
   lpdssrep/stats/linear.py
   lpdssrep/stats/means.py

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import lpdssrep
-from cohorts import motion
+from cohorts import motion, spokes_times, twins
 from lpdssrep.io.inputs import ASSUMED_LPS
 from lpdssrep.model.features import MIRROR
 from planted import SECTIONS, bent, dent, groups_with, rim, scaled, twisted, unchanged
@@ -183,3 +183,10 @@ def test_profiles_show_each_group_and_a_saved_result_opens_whole(tmp_path):
     assert (again.answer, again.methods, again.overall) == (result.answer, result.methods, result.overall)
     np.testing.assert_array_equal(again.regions[0].values, result.regions[0].values)
     np.testing.assert_array_equal(again.boundary_maps().values["width_t"], result.boundary_maps().values["width_t"])
+
+
+@pytest.mark.parametrize(("spokes", "word"), [({"down": 1.3}, "thicker"), ({"up": 0.7}, "thinner")])
+def test_a_broad_change_of_one_face_is_no_bend_though_it_shifts_the_middle(spokes, word):
+    regions = study(cohort=twins(spokes_times(**spokes, sections=slice(2, 7)), count=12)).regions
+    assert [region.change for region in regions] == [word]
+    assert all(type(value) is int for value in (regions[0].section, regions[0].position, *regions[0].sections))

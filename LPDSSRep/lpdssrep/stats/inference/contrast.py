@@ -16,6 +16,8 @@ from scipy.special import stdtr, stdtrit
 from ...arrays import TINY, Array, unit
 
 CONFIDENCE = 0.95
+# The t from which a detail of a change that was found already is told: about 1% by chance.
+CLEAR_T = 2.5
 # Relative to the largest. A column that adds less than this to the others repeats them.
 RANK_TOLERANCE = 1e-8
 # A variance below this share of the squares that it was computed from is rounding error.

@@ -88,7 +88,9 @@ class Probes:
         rings, cells = self.shapes.rings, np.ix_(self.sections, self.spokes)
         last, middle = rings.sections - 1, (rings.spokes + 1) // 2
         places: dict[int, tuple[int, int]] = {
-            **{int(rings.crest[s, side]): (s, side * (rings.spokes + 1)) for s in self.sections for side in (0, 1)},
+            **{
+                int(rings.crest[s, side]): (int(s), side * (rings.spokes + 1)) for s in self.sections for side in (0, 1)
+            },
             **{
                 int(point): (int(self.sections[i]), int(self.spokes[j]) + 1)
                 for face in (rings.up, rings.down)

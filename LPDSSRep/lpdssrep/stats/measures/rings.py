@@ -123,13 +123,13 @@ class Rings:
         return np.array([along, cross(up, along), up])
 
     def from_sections(self, values: Array) -> Array:
-        """Values (sections,) at all points."""
+        """Values (sections, ...) at all points."""
         return values[np.clip(self.section_of, 0, self.sections - 1)]
 
     def from_spokes(self, values: Array) -> Array:
-        """Values (sections, spokes) at both tips of each pair, and at the crest and the ends beside them."""
-        rings = np.c_[values[:, :1], values, values[:, -1:], values[:, ::-1]]
-        return np.r_[rings.ravel(), values[[0, -1]].mean(axis=1)]
+        """Values (sections, spokes, ...) at both tips of each pair, and at the crest and the ends beside them."""
+        rings = np.concatenate([values[:, :1], values, values[:, -1:], values[:, ::-1]], axis=1)
+        return np.r_[rings.reshape(-1, *values.shape[2:]), values[[0, -1]].mean(axis=1)]
 
     def bumps(self, width: float, centres: Array) -> Array:
         """(points, centres): Gaussians over the surface, whose σ is `width` sizes of the object."""
