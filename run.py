@@ -98,21 +98,17 @@ def set_up(extra: str = "") -> None:
 
 
 def demo(arguments: Sequence[str]) -> None:
-    """Run the paper's simulated study, and print where its report is."""
+    """Study generated people with a known atrophy, and print what was found. Further arguments go to the study."""
     set_up()
-    write = "import sys, lpdssrep; lpdssrep.samples.write_study(sys.argv[1])"
-    run(PYTHON, "-c", write, DEMO_FOLDER / "ellipsoids")
-    run(
-        PYTHON,
-        "-m",
-        "lpdssrep",
-        "study",
-        DEMO_FOLDER / "ellipsoids/cohort.csv",
-        "-o",
-        DEMO_FOLDER / "study",
-        *arguments,
-    )
-    print(f"\nOpen the report in a browser: {(DEMO_FOLDER / 'study/report.html').as_uri()}")
+    people, study = DEMO_FOLDER / "people", DEMO_FOLDER / "study"
+    call = "import sys; from lpdssrep.experiments import demo; print(getattr(demo, sys.argv[1])(sys.argv[2]))"
+    print("Generating 20 controls and 20 patients:", flush=True)
+    run(PYTHON, "-c", call, "write_cohort", people)
+    model = ("--structures", "17,53", "--covariates", "age,sex,head_size")
+    run(PYTHON, "-m", "lpdssrep", "study", people / "cohort.csv", *model, "-o", study, *arguments)
+    print(flush=True)
+    run(PYTHON, "-c", call, "planted_and_found", study)
+    print(f"\nOpen the report in a browser: {(study / 'report.html').as_uri()}")
 
 
 def test(arguments: Sequence[str]) -> None:

@@ -101,6 +101,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/doors.py
   lpdssrep/errors.py
   lpdssrep/experiments/__init__.py
+  lpdssrep/experiments/demo.py
   lpdssrep/experiments/page.py
   lpdssrep/experiments/pictures.py
   lpdssrep/files.py

@@ -49,7 +49,9 @@ def region_text(result: StudyData, region: Region) -> str:
     """What follows "the structure is"."""
     text = change_text(region, result.anatomy, int(result.tree.section.max()))
     if region.measure == "twist" and any(subject.mirrored for subject in result.included):
-        text += " (the other way in mirrored subjects)"
+        mirrored = {subject.side for subject in result.included if subject.mirrored}
+        seen = {"left": "right", "right": "left"}.get(mirrored.pop()) if len(mirrored) == 1 else None
+        text += f" (as seen on the {seen} side)" if seen else " (as seen in the subjects that were not mirrored)"
     return f"{text}, at equal volume" if result.options.adjust_size else text
 
 
