@@ -29,7 +29,7 @@ class AnswerSection:
             return
         result = stored.result
         headline, details = headlineAndDetails(result)
-        setBanner(ui.answerLabel, headline, "neutral")
+        setBanner(ui.answerLabel, self._amongStructures(stored.origin).format(headline=headline), "neutral")
         setBanner(ui.detailsLabel, inPanelWords("\n".join(f"• {text}" for text in details)))
         setBanner(ui.warningsLabel, "\n".join(f"• {inPanelWords(text)}" for text in result.warnings), "check")
         notes = [note for note in result.notes if note != NO_REPORT]
@@ -40,6 +40,14 @@ class AnswerSection:
         ui.classificationButton.visible = bool(result.classification)
         isOfTwoGroups = len(result.groups) == 2 and result.groups == result.arms and not result.question.within
         ui.classifyButton.visible = isOfTwoGroups and not result.classification and stored.inputs is not None
+
+    def _amongStructures(self, folder: str) -> str:
+        """What frames the headline. One of several structures must not be read without its correction."""
+        overview = self._session.overview
+        own = overview and overview.structures[overview.folders.index(folder)]
+        if not own or own["differs"]:
+            return "{headline}"
+        return str(_("This structure is not significant after the correction for the others. Taken alone: {headline}"))
 
     def _listClassifiers(self, result: StudyResult) -> None:
         headings = {

@@ -73,7 +73,10 @@ class RegionsSection:
 
     def _caption(self, result: StudyResult, view: View) -> list[str]:
         if not view.measure:
-            return [_("This result is from version 0.1.0, and has only the paper's tests. Run it again for regions.")]
+            return [
+                _("This result is from version 0.1.0, and has only the paper's tests. Run it again for regions."),
+                _("Blue is less in {1} than in {0}, red more, and orange turned.").format(*result.groups),
+            ]
         senses = {
             "displacement": _("Red lies further out and blue further in, {contrast}, significant or not."),
             "thickness": _("Red is thicker and blue thinner, {contrast}, significant or not."),

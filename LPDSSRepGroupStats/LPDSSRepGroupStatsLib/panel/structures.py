@@ -48,8 +48,8 @@ class StructuresSection:
         setBanner(ui.overviewLabel, headline + stop.strip(), "neutral")
         setBanner(ui.overviewWarningsLabel, "\n".join(f"• {inPanelWords(text)}" for text in overview.warnings), "check")
         details = _(
-            "Click a structure for its own study. Red lies further out and blue further in, {contrast}, all over the "
-            "structures that are significant. The others are left white, but may still differ."
+            "Click a structure for its own study. One that is not significant may still differ. Where this comparison "
+            "is significant, the whole structure is coloured: red lies further out and blue further in, {contrast}."
         )
         setBanner(ui.overviewDetailsLabel, details.format(contrast=overview.contrast))
         headings = {

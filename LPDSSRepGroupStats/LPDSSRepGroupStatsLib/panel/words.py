@@ -9,11 +9,12 @@ from slicer.i18n import tr as _
 
 def inPanelWords(message: str) -> str:
     # Translating is slow, and the tables pass every subject's reasons through here.
-    if "--" not in message and "object's label." not in message:
+    if not any(sign in message for sign in ("--", "object's label.", "folder above")):
         return message
     replacements = {
         r", or name two with --between A,B": _(", or untick the subjects of some"),
         r"name (the column to test,|another) with --test": _("choose another column under Test"),
+        r"The overview in the folder above": _("Their overview"),
         r"use --drop-missing": _("tick “Drop missing values”"),
         r"as --drop-missing does": _("by ticking “Drop missing values”"),
         r"use --categorical ": _("tick under “As categories” "),

@@ -26,7 +26,7 @@ def isOnDisk(overview: StoredOverview) -> bool:
 
 
 def overviewMaps(overview: StoredOverview) -> tuple[Piece, Array, dict[str, Array]] | None:
-    """The map, its points, and where to name the structures that differ."""
+    """The map, its points, and where to name the structures that are coloured."""
     path = Path(overview.folder) / MAPS_MESH
     if not (isOnDisk(overview) and path.is_file()):
         return None
@@ -43,7 +43,8 @@ def overviewMaps(overview: StoredOverview) -> tuple[Piece, Array, dict[str, Arra
     triangles = vtk_to_numpy(mesh.GetPolys().GetConnectivityArray()).reshape(-1, 3)
     marks = {}
     for number, structure in enumerate(overview.structures, 1):
-        if structure["differs"] and len(own := points[numbers == number]):
+        # Of a pair, only the side that is compared with the other has a map.
+        if len(own := points[(numbers == number) & (shown != 0)]):
             marks[plain(structure["name"])] = own[own[:, 2].argmax()]
     units = "mm/unit" if PER_UNIT in overview.contrast else "mm"
     return coloredPiece(points, triangles, shown, "displacement", 0.0, units), points, marks

@@ -52,7 +52,7 @@ def test_several_structures_run_into_a_folder_and_each_opens_from_the_overview(t
     reveal(ui.structuresPathEdit).currentPath = str(root)
     press(ui.runButton)
     panel.finish()
-    assert "None of 2 structures makes a study. label 17: No label map has it" in panel.message
+    assert "None of 2 structures makes a study. label 17: No label map gives it" in panel.message
 
     # The core's tests fit structures. Here the worker's outcome is one of formula-made fits.
     def submit(function, arguments, finish):
@@ -83,6 +83,11 @@ def test_several_structures_run_into_a_folder_and_each_opens_from_the_overview(t
     assert (ui.structureComboBox.currentText, panel.state) == ("dented (corrected p = 0.020)", "")
     assert reveal(ui.regionsTable).item(0, 0).text().endswith("thinner")
     assert points_of(drawn()["Displacement"])[:, 0].max() < 30
+    assert ui.answerLabel.text.startswith("There is a difference")
+    panel.choose(ui.structureComboBox, ui.structureComboBox.itemText(2))
+    panel.finish()
+    assert ui.answerLabel.text.startswith("This structure is not significant after the correction")
+    assert ui.answerLabel.text.endswith("That does not show that there is none.")
     panel.choose(ui.structureComboBox, "Overview of all structures")
     assert (ui.overviewLabel.visible, points_of(drawn()["Displacement"])[:, 0].max() > 60) == (True, True)
 
