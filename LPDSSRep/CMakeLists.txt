@@ -68,6 +68,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/batch/threads.py
   lpdssrep/batch/worker.py
   lpdssrep/cli/__init__.py
+  lpdssrep/cli/assess.py
   lpdssrep/cli/console.py
   lpdssrep/cli/experiments.py
   lpdssrep/cli/export.py
@@ -75,6 +76,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/cli/fit_2d.py
   lpdssrep/cli/options.py
   lpdssrep/cli/program.py
+  lpdssrep/cli/reference.py
   lpdssrep/cli/split.py
   lpdssrep/cli/study.py
   lpdssrep/cohort/__init__.py
@@ -206,6 +208,23 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/model/stages.py
   lpdssrep/model/tree.py
   lpdssrep/model/verdict.py
+  lpdssrep/patient/__init__.py
+  lpdssrep/patient/assessing.py
+  lpdssrep/patient/assessment.py
+  lpdssrep/patient/building.py
+  lpdssrep/patient/controls.py
+  lpdssrep/patient/covariates.py
+  lpdssrep/patient/generated.py
+  lpdssrep/patient/many.py
+  lpdssrep/patient/naming.py
+  lpdssrep/patient/noise.py
+  lpdssrep/patient/page.py
+  lpdssrep/patient/pairs.py
+  lpdssrep/patient/record.py
+  lpdssrep/patient/reference.py
+  lpdssrep/patient/saved_assessment.py
+  lpdssrep/patient/saved_reference.py
+  lpdssrep/patient/words.py
   lpdssrep/report/__init__.py
   lpdssrep/report/archive.py
   lpdssrep/report/columns.py
@@ -267,6 +286,13 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/stats/measures/turns.py
   lpdssrep/stats/multiplicity.py
   lpdssrep/stats/nested_spheres.py
+  lpdssrep/stats/norms/__init__.py
+  lpdssrep/stats/norms/calibration.py
+  lpdssrep/stats/norms/dents.py
+  lpdssrep/stats/norms/findings.py
+  lpdssrep/stats/norms/measures.py
+  lpdssrep/stats/norms/norms.py
+  lpdssrep/stats/norms/regression.py
   lpdssrep/stats/options.py
   lpdssrep/stats/outliers.py
   lpdssrep/stats/partial.py
@@ -335,6 +361,7 @@ set(MODULE_PYTHON_RESOURCES
   Resources/Icons/LPDSSRepSampleTwistedSlab.png
   Resources/UI/LPDSSRep.ui
   lpdssrep/experiments/experiments.html.j2
+  lpdssrep/patient/page.html.j2
   lpdssrep/py.typed
   lpdssrep/report/html/answer.html.j2
   lpdssrep/report/html/effects.html.j2

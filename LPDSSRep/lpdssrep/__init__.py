@@ -18,6 +18,12 @@ if TYPE_CHECKING:
     from .model.fit import Fit
     from .model.fit_2d import Fit2D
     from .model.settings import Settings
+    from .patient.assessing import assess
+    from .patient.assessment import Assessment
+    from .patient.building import build_reference
+    from .patient.pairs import compare_scans, compare_sides
+    from .patient.reference import Reference
+    from .patient.saved_reference import load_reference
     from .structures import study_structures
     from .studies.compare import compare
     from .studies.result import StudyResult, open_study
@@ -28,6 +34,7 @@ else:
     __getattr__, __dir__ = lazy_door(__name__)
 
 __all__ = [
+    "Assessment",
     "Fit",
     "Fit2D",
     "FitError",
@@ -35,16 +42,22 @@ __all__ = [
     "InputError",
     "LPDSSRepError",
     "Member",
+    "Reference",
     "Settings",
     "StudyOptions",
     "StudyResult",
     "__version__",
+    "assess",
+    "build_reference",
     "compare",
+    "compare_scans",
+    "compare_sides",
     "export",
     "fit",
     "fit_2d",
     "load",
     "load_2d",
+    "load_reference",
     "open_study",
     "run_study",
     "samples",

@@ -26,7 +26,7 @@ LAYERS = [
     {"study"},
     {"report"},
     {"studies"},
-    {"structures"},
+    {"structures", "patient"},
     {"experiments"},
     {"cli"},
     {"__init__", "__main__"},

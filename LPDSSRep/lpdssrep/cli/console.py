@@ -6,13 +6,16 @@ import logging
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
 DONE, SOME_FAILED, WRONG_CALL, INTERRUPTED = 0, 1, 2, 130
 # Lines of one kind; the rest are in the tables.
 MOST_LINES = 20
 # In a log file, progress is this many lines.
 PROGRESS_LINES = 20
+# Apart from fitting, a stage of so few steps takes seconds, and would only clutter a log.
+QUICK_STEPS = 1000
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -54,6 +57,23 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
             if bar.total != total or done < bar.n:
                 bar.reset(total)
             bar.update(done - bar.n)
+
+        yield advance
+
+
+@contextmanager
+def stage_bars(*slow: str) -> Iterator[Callable[[str, int, int], None]]:
+    """A bar for each stage in turn. A log gets only fitting, long stages, and those that are named as `slow`."""
+    bars: dict[str, Any] = {}
+    with ExitStack() as stack:
+
+        def advance(stage: str, done: int, total: int) -> None:
+            if not (sys.stderr.isatty() or stage.startswith(("Fitting", *slow)) or total > QUICK_STEPS):
+                return
+            if stage not in bars:
+                stack.close()
+                bars[stage] = stack.enter_context(progress_bar(stage))
+            bars[stage](done, total)
 
         yield advance
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import csv
 import glob
 import os
 import re
@@ -121,6 +122,11 @@ def expanded(patterns: Iterable[str]) -> list[Path]:
         for path in map(Path, matches or [pattern]):
             paths.setdefault(os.path.normcase(os.path.normpath(path.absolute())), path)
     return list(paths.values())
+
+
+def names(text: str) -> tuple[str, ...]:
+    """A name with a comma in it goes in double quotes, as in the table."""
+    return tuple(name.strip() for name in next(csv.reader([text], skipinitialspace=True), []) if name.strip())
 
 
 def _folder(text: str) -> Path:

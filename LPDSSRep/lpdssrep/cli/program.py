@@ -20,6 +20,8 @@ COMMANDS = {
         "study",
         "Fit a cohort, test whether, where and how shape goes with a group or a number, and write a report.",
     ),
+    "reference": ("reference", "Fit healthy people, and write their norms, which name nobody."),
+    "assess": ("assess", "Hold each patient against a reference, and write a table and a page for each."),
     "export": ("export", "Write saved fits in the formats of other tools."),
     "fit2d": (
         "fit_2d",

@@ -3,10 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import csv
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -15,7 +11,6 @@ from ..cohort.members import Member, members_of_table
 from ..errors import InputError
 from ..report.folder import FITS_TABLE, NO_REPORT, REPORT, TABLES
 from ..report.folder import SUMMARY as SUMMARY_FILE
-from ..stats.comparison import Progress
 from ..stats.options import CHOICES
 from ..structures import PRESET, READING, TABLE, study_structures
 from ..studies.result import StudyResult
@@ -23,10 +18,7 @@ from ..studies.running import run_study
 from ..study.options import MIRROR_CHOICES, StudyOptions
 from ..words import spelling_key
 from . import options
-from .console import CONTROL_CHARACTERS, DONE, SOME_FAILED, progress_bar, tell, tell_some
-
-# Apart from fitting, a stage of so few steps takes seconds, and would only clutter a log.
-QUICK_STEPS = 1000
+from .console import CONTROL_CHARACTERS, DONE, SOME_FAILED, stage_bars, tell, tell_some
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--structures",
         action=options.Once,
-        type=_names,
+        type=options.names,
         metavar="A,B",
         help=f"study several and correct across them: {PRESET} (FreeSurfer's 14), or labels, names or segments such as "
         "Hippocampus,Left-Caudate or 'left hippocampus=1+2'",
@@ -47,12 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--export",
         action=options.Once,
-        type=_names,
+        type=options.names,
         default=(),
         metavar="KINDS",
         help="also write 'features' (R, SPSS) or 'salt', or both",
     )
-    names = {"type": _names, "metavar": "A,B", "action": options.Once}
+    names = {"type": options.names, "metavar": "A,B", "action": options.Once}
     sections: dict[str, dict[str, dict[str, Any]]] = {
         "cohort": {
             "test": {
@@ -109,7 +101,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{arguments.cohort}: The result would overwrite this table. Rename it, or change the folder.")
     if arguments.structures is not None:
         return _run_structures(arguments, members, chosen)
-    with _stage_bars() as progress:
+    with stage_bars() as progress:
         result = run_study(
             members,
             folder,
@@ -128,7 +120,7 @@ def _run_structures(arguments: argparse.Namespace, members: list[Member], chosen
         if getattr(arguments, name) is not None:
             raise InputError(f"--{name} is for one structure, and --structures for several. Give only one of them.")
     folder, running = arguments.output, options.running_from(arguments)
-    with _stage_bars() as progress:
+    with stage_bars(READING) as progress:
         overview = study_structures(
             members, arguments.structures, folder, chosen, exports=arguments.export, progress=progress, **running
         )
@@ -151,25 +143,3 @@ def _tell_outcome(result: StudyResult, folder: Path) -> None:
         tell(f"warning: {warning}")
     print(CONTROL_CHARACTERS.sub(" ", result.answer))
     print(f"See {folder / (SUMMARY_FILE if NO_REPORT in result.notes else REPORT)}")
-
-
-@contextmanager
-def _stage_bars() -> Iterator[Progress]:
-    """A bar for each stage in turn."""
-    bars: dict[str, Any] = {}
-    with ExitStack() as stack:
-
-        def advance(stage: str, done: int, total: int) -> None:
-            if not (sys.stderr.isatty() or stage.startswith(("Fitting", READING)) or total > QUICK_STEPS):
-                return
-            if stage not in bars:
-                stack.close()
-                bars[stage] = stack.enter_context(progress_bar(stage))
-            bars[stage](done, total)
-
-        yield advance
-
-
-def _names(text: str) -> tuple[str, ...]:
-    """A name with a comma in it goes in double quotes, as in the table."""
-    return tuple(name.strip() for name in next(csv.reader([text], skipinitialspace=True), []) if name.strip())

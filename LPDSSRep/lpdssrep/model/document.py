@@ -60,7 +60,7 @@ def dumps(fit: FitRecord, *, detail: bool = False) -> str:
 
 
 def stages_document(stages: Stages) -> dict[str, Any]:
-    arrays = {key: _packed(getattr(stages, key), kind) for key, kind in STAGE_ARRAYS.items()}
+    arrays = {key: packed(getattr(stages, key), kind) for key, kind in STAGE_ARRAYS.items()}
     return {"delta": stages.delta, **arrays}
 
 
@@ -74,10 +74,10 @@ def _candidate(candidate: Candidate, detail: bool) -> dict[str, Any]:
         "relaxed": candidate.relaxed,
     }
     if detail and candidate.skeleton is not None:
-        entry["skeleton"] = {key: _packed(getattr(candidate.skeleton, key), "<f8") for key in SKELETON_ARRAYS}
+        entry["skeleton"] = {key: packed(getattr(candidate.skeleton, key), "<f8") for key in SKELETON_ARRAYS}
     return entry
 
 
-def _packed(array: Array, kind: str) -> dict[str, Any]:
+def packed(array: Array, kind: str) -> dict[str, Any]:
     data = zlib.compress(np.ascontiguousarray(array, dtype=kind).tobytes(), 1)
     return {"shape": array.shape, "data": base64.b64encode(data).decode("ascii")}
