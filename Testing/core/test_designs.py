@@ -92,6 +92,9 @@ def test_patients_change_faster_with_unequal_visits():
         years * np.where(groups == "patient", -0.5, -0.1), groups, people, test="years:group", covariates=ages
     )
     assert_found(result, -0.4, "for each unit of years, and in patient against control")
+    assert result.answer.startswith("The effect of years on size or shape differs with group")
+    assert "Volume alone, adjusted for age," in result.answer
+    assert result.mean("with the effect").thicknesses[10] < result.mean("without the effect").thicknesses[10] - 0.5
     assert "5 people of 20 lacked the rows" in " ".join(result.notes)
 
 
@@ -199,3 +202,11 @@ def test_the_command_tests_a_column_of_a_table_without_groups_and_lists_who_lack
         summary = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))
         assert (summary["overall"]["p"] <= 0.05) == bool(summary["regions"]) == found
         assert "Left out for a missing value: s12." in summary["notes"]
+
+
+def test_sides_are_adjusted_for_where_people_have_both():
+    # Half of the second group have only their right side, which is the larger in everyone.
+    people, sides = [*np.arange(24) // 2, 12, 13, 14, 15], ["left", "right"] * 12 + ["right"] * 4
+    design = design_of("group", group=["a"] * 16 + ["b"] * 12, side=sides, person=people)
+    assert design.terms == ("side (categories left and right)",)
+    assert design.contrasts[0].effect(np.array(sides) == "right") == pytest.approx(0, abs=1e-12)

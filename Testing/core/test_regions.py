@@ -10,6 +10,7 @@ import lpdssrep
 from cohorts import motion, spokes_times, twins
 from lpdssrep.io.inputs import ASSUMED_LPS
 from lpdssrep.model.features import MIRROR
+from lpdssrep.report.words.answer import region_text
 from planted import SECTIONS, bent, dent, groups_with, rim, scaled, twisted, unchanged
 
 ANATOMICAL = ("anterior", "posterior", "superior", "inferior", "medial", "lateral", "left", "right", "head ", "tail")
@@ -38,6 +39,8 @@ def test_a_dent_or_a_bump_is_told_on_its_own_face(mm, word, at, face, name, plac
     assert np.sign([first.standardized, first.percent]).tolist() == [np.sign(mm)] * 2
     assert re.search(f"In patient against control, the structure is {word} by [^[]*{place}", result.answer)
     assert "tend to overstate" in result.answer
+    bounds = re.search(r"95% interval (\S+) to (\S+) mm", result.answer).groups()
+    assert list(map(float, bounds)) == pytest.approx(sorted(np.abs([first.low, first.high])), abs=0.01)
     maps, inside = result.boundary_maps(), result.region_map(first)
     for values in (maps.values[key] for key in ("thickness_mm", "thickness_t", "displacement_mm", "displacement_t")):
         assert values[inside].mean() * mm > 0
@@ -108,6 +111,7 @@ def test_uniform_atrophy_is_a_difference_unless_size_is_adjusted_for(factor, wor
     assert result.answer.startswith("There is a difference in size or shape between patient and control (p = 0.010)")
     (whole,) = (region for region in result.regions if region.measure == "size")
     assert (whole.change, whole.section) == (word, None)
+    assert f"further {'in' if factor < 1 else 'out'}," in region_text(result, whole)
     assert whole.effect == pytest.approx(7 * (factor - 1), rel=0.25)
     percent = 100 * abs(result.volume.difference / result.volume.means[0])
     assert "not adjusted for head size or anything else" in result.answer
@@ -158,6 +162,8 @@ def test_assumed_axes_get_the_shapes_own_words():
     assert "at its inner edge" in result.answer
     assert [word for word in ANATOMICAL if word in result.answer.partition("Volume")[0]] == []
     assert result.directions == ()
+    arched = study(cohort=groups_with(bent(70), count=3, notes=(ASSUMED_LPS,)))
+    assert arched.anatomy.faces == ("convex", "concave")
     assert any("--coordinate-system" in note for note in result.notes)
 
 
@@ -190,3 +196,25 @@ def test_a_broad_change_of_one_face_is_no_bend_though_it_shifts_the_middle(spoke
     regions = study(cohort=twins(spokes_times(**spokes, sections=slice(2, 7)), count=12)).regions
     assert [region.change for region in regions] == [word]
     assert all(type(value) is int for value in (regions[0].section, regions[0].position, *regions[0].sections))
+
+
+def test_a_longer_end_is_named():
+    result = study(scaled(along=1.15))
+    assert region_text(result, replace(result.regions[0], section=12)).endswith("most clearly at the anterior end")
+    assert region_text(result, replace(result.regions[0], section=0)).endswith("most clearly at the posterior end")
+
+
+def test_with_both_sides_the_words_are_those_of_the_side_that_is_not_mirrored():
+    fits, groups = groups_with(twisted(40))
+    both = [replace(fit, skeleton=fit.skeleton.moved(MIRROR)) if i % 2 else fit for i, fit in enumerate(fits)]
+    result = study(cohort=(both, groups), sides=["right", "left"] * 14)
+    assert "right-handed screw (as seen on the right side)" in result.answer
+    assert result.anatomy.edges == ("lateral", "medial")
+
+
+def test_the_seed_and_the_level_apply_to_the_search():
+    cohort = groups_with(unchanged, count=8)
+    one, other = study(cohort=cohort, alpha=0.5), study(cohort=cohort, seed=1)
+    assert 0.05 < one.overall.p <= 0.5
+    assert one.overall.p != other.overall.p
+    assert (bool(one.regions), bool(other.regions)) == (True, False)
