@@ -44,6 +44,11 @@ def test_a_number_has_effects_per_unit_and_the_mean_morphs_along_it(slope):
         (),
         (),
     )
+    slope_of_volume = np.polyfit(ages, result.volumes, 1)[0]
+    assert (result.effects[0].volume.effect, result.volume.difference) == pytest.approx(
+        (slope_of_volume, 48 * slope_of_volume)
+    )
+    assert result.volume.low < result.volume.difference < result.volume.high
     assert result.morph(1).thicknesses[10] - result.morph(0).thicknesses[10] == pytest.approx(48 * slope, rel=0.2)
 
 
