@@ -1,3 +1,3 @@
 """The software's version, recorded in everything that it saves."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
