@@ -26,6 +26,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepGroupStatsLib/panel/grid.py
   LPDSSRepGroupStatsLib/panel/panel.py
   LPDSSRepGroupStatsLib/panel/parameters.py
+  LPDSSRepGroupStatsLib/panel/reference.py
   LPDSSRepGroupStatsLib/panel/regions.py
   LPDSSRepGroupStatsLib/panel/review.py
   LPDSSRepGroupStatsLib/panel/running.py
@@ -33,6 +34,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepGroupStatsLib/panel/shapes.py
   LPDSSRepGroupStatsLib/panel/slices.py
   LPDSSRepGroupStatsLib/panel/structures.py
+  LPDSSRepGroupStatsLib/panel/ticks.py
   LPDSSRepGroupStatsLib/panel/watching.py
   LPDSSRepGroupStatsLib/panel/words.py
   LPDSSRepGroupStatsLib/sampleData.py
@@ -71,6 +73,7 @@ set(MODULE_PYTHON_RESOURCES
   Resources/UI/LPDSSRepGroupStatsCovariates.ui
   Resources/UI/LPDSSRepGroupStatsFilesTab.ui
   Resources/UI/LPDSSRepGroupStatsFindingsTab.ui
+  Resources/UI/LPDSSRepGroupStatsReference.ui
   Resources/UI/LPDSSRepGroupStatsReviewTab.ui
   Resources/UI/LPDSSRepGroupStatsShapesTab.ui
   )

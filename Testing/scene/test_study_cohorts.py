@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from cohorts import two_groups
-from lpdssrep import InputError, Settings
+from lpdssrep import InputError, Settings, StudyOptions
 from LPDSSRepGroupStatsLib.scene import gathering, store
 from LPDSSRepGroupStatsLib.scene.cohort import Cohort, Row
 from LPDSSRepGroupStatsLib.scene.covariates import withCovariatesFrom
+from LPDSSRepGroupStatsLib.scene.design import controlsOf
 from LPDSSRepGroupStatsLib.scene.freshness import changeSince, inputsRecord
+from LPDSSRepGroupStatsLib.scene.orders import StudyOrder
 from LPDSSRepGroupStatsLib.scene.survey import survey
 from LPDSSRepLib.scene.sources import snapshotOf
 from LPDSSRepLib.scene.store import FitStore
@@ -145,6 +147,15 @@ def test_unguided_the_users_fits_are_used_as_they_are_and_others_only_save_a_swe
     assert isinstance(order.members[2].source, tuple)
     assert list(order.earlierFits) == ["p2"]
     assert gathered(scene, cohort, settings=Settings(sections=9), independent=True).earlierFits == {}
+
+
+def test_a_reference_fits_the_objects_of_fit_nodes_again(scene, cohort):
+    give_fit(scene, cohort.rows[0].node)
+    fits = Cohort().withRows(gathering.rowsOfNodes([FitStore(scene).all()[0].node], "control"))
+    for must_guide in (False, True):
+        order = StudyOrder(scene, controlsOf(fits, "control", ()), StudyOptions(), mustGuide=must_guide)
+        list(order.gather())
+        assert isinstance(order.members[0].source, tuple) == must_guide
 
 
 def test_a_review_of_a_segment_that_was_edited_since_is_neither_used_nor_passed_over(scene, cohort):

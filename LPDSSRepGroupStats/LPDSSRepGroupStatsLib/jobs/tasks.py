@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from lpdssrep import Fit, InputError, Member, StudyOptions, StudyResult, open_study
+from lpdssrep import Fit, InputError, Member, StudyOptions, StudyResult, build_reference, open_study
 from lpdssrep.batch import Batches, Task, fingerprint_of, saved_path
 from lpdssrep.io import surface_of
 from lpdssrep.report import prepare_folder, write_folder
@@ -61,6 +61,24 @@ def packedStudy(
         with suppress(InputError):
             unpackWork(earlierResult, folder)
     return pack(study(members, options, earlierFits, folder, progress, template), folder)
+
+
+def reference(
+    members: Sequence[Member], options: StudyOptions, template: Fit | None, folder: Path, work: Path, progress: Progress
+) -> tuple[str, tuple[str, ...]]:
+    """Write the norms of these controls. Returns their description, and remarks."""
+    built = build_reference(
+        [_withSurface(member) for member in members],
+        folder,
+        covariates=options.covariates,
+        categorical=options.categorical,
+        drop_missing=options.drop_missing,
+        settings=options.settings,
+        template=template,
+        work=work,
+        progress=StageProgress(progress),
+    )
+    return built.description, built.remarks
 
 
 def packedFolder(folder: Path, progress: Progress) -> str:

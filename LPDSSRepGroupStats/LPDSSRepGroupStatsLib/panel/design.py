@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import qt
 import slicer
 from slicer.i18n import tr as _
 
 from lpdssrep.io import IMAGE_SUFFIXES
 from lpdssrep.structures import PRESET
 from lpdssrep.surface import parse_label
-from LPDSSRepLib.panel.widgets import fillComboBox, setBanner, silently
+from LPDSSRepLib.panel.widgets import fillComboBox, setBanner
 from LPDSSRepLib.scene.nodes import isA
 
 from ..scene.cohort import GROUP, SIDE, Cohort
@@ -22,6 +20,7 @@ from ..scene.design import Preview, previewOf
 from ..scene.gathering import segmentCounts
 from ..scene.survey import SEGMENTATION_ENDINGS
 from .session import Session
+from .ticks import fillTicks, tickedIn
 from .words import inPanelWords
 
 
@@ -83,8 +82,8 @@ class DesignSection:
         others = [name for name in dict.fromkeys([*cohort.variables, *cohort.adjusted]) if name not in cohort.tested]
         used = [name for name in cohort.columns if name in (*cohort.adjusted, *cohort.tested)]
         ui.adjustWidget.visible = ui.adjustLabel.visible = bool(others or used)
-        _fillTicks(ui.adjustComboBox, others, cohort.adjusted)
-        _fillTicks(ui.categoriesComboBox, used, cohort.categorical)
+        fillTicks(ui.adjustComboBox, others, cohort.adjusted)
+        fillTicks(ui.categoriesComboBox, used, cohort.categorical)
         ui.adjustComboBox.enabled, ui.categoriesComboBox.enabled = bool(others), bool(used)
         ui.adjustSizeCheckBox.checked, ui.dropMissingCheckBox.checked = cohort.adjustSize, cohort.dropMissing
 
@@ -144,18 +143,9 @@ class DesignSection:
         self._change(between=tuple(between) if all(between) else ())
 
     def _onTicked(self, box: Any, field: str) -> None:
-        self._change(**{field: tuple(box.itemText(row) for row in sorted(i.row() for i in box.checkedIndexes()))})
+        self._change(**{field: tickedIn(box)})
 
     def _change(self, **changes: Any) -> None:
         cohort = self._session.cohort
         if cohort.rows and replace(cohort, **changes) != cohort:
             self._session.setCohort(replace(cohort, **changes))
-
-
-def _fillTicks(box: Any, names: Sequence[str], ticked: Collection[str]) -> None:
-    with silently(box):
-        if [box.itemText(row) for row in range(box.count)] != list(names):
-            box.clear()
-            box.addItems(list(names))
-        for row, name in enumerate(names):
-            box.setCheckState(box.model().index(row, 0), qt.Qt.Checked if name in ticked else qt.Qt.Unchecked)

@@ -20,6 +20,7 @@ from .display import Display
 from .files import FilesSection
 from .findings import FindingsSection
 from .parameters import Parameters
+from .reference import ReferenceSection
 from .regions import RegionsSection
 from .review import ReviewSection
 from .running import RunningSection
@@ -47,6 +48,9 @@ class Panel:
         self.adding = AddingSection(session, resourcePath("UI/LPDSSRepGroupStatsAdd.ui"))
         self.covariates = CovariatesSection(session, resourcePath("UI/LPDSSRepGroupStatsCovariates.ui"))
         self._running, review = RunningSection(session), ReviewSection(session)
+        self.reference = ReferenceSection(
+            session, resourcePath("UI/LPDSSRepGroupStatsReference.ui"), self._running.workFolder
+        )
         self._display = Display(session, review, self._refreshSoon)
         self._watch = Watch(self._onSubjectsChanged, self._refreshSoon)
         self._sections: list[Any] = [self._running, CohortTable(session), DesignSection(session), review]
@@ -56,7 +60,7 @@ class Panel:
             FindingsSection(session),
             ShapesSection(session),
         ]
-        self._sections += [StructuresSection(session), FilesSection(session), AdvancedSection(session)]
+        self._sections += [StructuresSection(session), FilesSection(session), self.reference, AdvancedSection(session)]
         paper = _("DiProPerm and the partial tests, for two groups of different people.")
         self.ui.tabs.setTabToolTip(self.ui.tabs.indexOf(self.ui.findingsTab), paper)
         self.ui.tabs.connect("currentChanged(int)", lambda index: self.refresh())
@@ -87,7 +91,7 @@ class Panel:
         slicer.mrmlScene.RemoveObserver(self._closeTag)
         if self.session.parameters is not None:
             self.session.parameters.disconnect()
-        for section in (self.adding, self.covariates):
+        for section in (self.adding, self.covariates, self.reference):
             section.dialog.close()
 
     def refresh(self) -> None:

@@ -24,6 +24,7 @@ from LPDSSRepLib.panel.widgets import confirm, setBanner
 from ..jobs.structures import structuresStudy
 from ..jobs.tasks import packedStudy
 from ..scene.choices import Choices
+from ..scene.cohort import Cohort
 from ..scene.freshness import OUT_OF_DATE, inputsRecord, settingsRecord
 from ..scene.orders import StudyOrder
 from ..scene.store import writeOverview, writeResult
@@ -57,6 +58,11 @@ class RunningSection:
         else:
             setBanner(ui.stateLabel, "")
 
+    def workFolder(self) -> Path:
+        """It outlives a run, so that the next one, or one after Cancel, fits only what is missing."""
+        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="lpdssrep-study-"))
+        return self._folder
+
     def forgetScene(self) -> None:
         """The subjects' shapes must not stay on the disk when their scene is gone."""
         self._askedToClassify = False
@@ -82,8 +88,7 @@ class RunningSection:
             offerPackages(_("Classification, which the rest of the study can do without,"), "sklearn")
         if order.options.settings.flattening == "tsne":
             offerPackages(_("Flattening by t-SNE"), "sklearn")
-        for package in sorted({_readerOf(row.path) for row in order.cohort.rows if row.path} - {""}):
-            offerPackages(_("Reading the cohort's files"), package)
+        offerReaders(order.cohort)
         settings = settingsRecord(session.scene, parameters.settingNames)
         session.activity.prepare(
             order.gather(), len(order.cohort.rows), partial(submit, order, settings, choices.record())
@@ -97,16 +102,14 @@ class RunningSection:
             self._session.tell(_("Classification needs scikit-learn, which is not installed."), "check")
 
     def _submit(self, order: StudyOrder, settings: dict[str, str], choices: dict[str, str]) -> None:
-        """The folder outlives a run, so that the next one, or one after Cancel, fits only what is missing."""
-        stored = self._session.stored
-        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="lpdssrep-study-"))
+        stored, folder = self._session.stored, self.workFolder()
         arguments = {
             "members": order.members,
             "options": order.options,
             "earlierFits": order.earlierFits,
             "template": order.template,
-            "folder": self._folder,
-            "earlierResult": stored.packed if stored and not (self._folder / WORK).exists() else "",
+            "folder": folder,
+            "earlierResult": stored.packed if stored and not (folder / WORK).exists() else "",
         }
         inputs = {**inputsRecord(order.cohort, order.states, settings), "choices": choices}
         self._session.activity.submit(packedStudy, arguments, partial(self._finish, inputs))
@@ -147,6 +150,11 @@ class RunningSection:
     def _cancel(self) -> None:
         self._session.activity.cancel()
         self._session.tell(_("Cancelled. Finished fits are kept for the next run."))
+
+
+def offerReaders(cohort: Cohort) -> None:
+    for package in sorted({_readerOf(row.path) for row in cohort.rows if row.path} - {""}):
+        offerPackages(_("Reading the cohort's files"), package)
 
 
 def _readerOf(path: str) -> str:

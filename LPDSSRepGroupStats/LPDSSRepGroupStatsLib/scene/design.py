@@ -49,6 +49,12 @@ def withDesignOf(options: StudyOptions, cohort: Cohort) -> Cohort:
     )
 
 
+def controlsOf(cohort: Cohort, group: str, covariates: tuple[str, ...]) -> Cohort:
+    """The included subjects of a group, or all of them, for a reference."""
+    rows = tuple(row for row in cohort.rows if row.include and group in ("", row.group))
+    return replace(cohort, rows=rows, tested=(), between=(), adjusted=covariates)
+
+
 def memberOf(row: Row, source: Any = "", **choice: Any) -> Member:
     return Member(
         row.name, source, row.group, row.side, covariates=row.covariates, include=row.include, flips=row.flips, **choice

@@ -21,11 +21,13 @@ from .survey import State, survey
 class StudyOrder:
     """Run through `gather`; then its attributes are the arguments of `jobs.tasks.study`."""
 
-    def __init__(self, scene: Any, cohort: Cohort, options: StudyOptions, template: Fit | None = None) -> None:
+    def __init__(
+        self, scene: Any, cohort: Cohort, options: StudyOptions, template: Fit | None = None, *, mustGuide: bool = False
+    ) -> None:
         self._scene, self.cohort, self.template = scene, cohort, template
         rows = [row for row, taking in zip(cohort.rows, cohort.taking) if taking]
         # A cohort of nothing but fits is taken as it is, unless a template is to guide it.
-        self._takesFits = template is None and all(isFitNode(row.node) for row in rows)
+        self._takesFits = template is None and not mustGuide and all(isFitNode(row.node) for row in rows)
         self._isGuided = template is not None or options.guided
         self.options = designed(options, cohort)
         self.states: list[State] = []

@@ -46,7 +46,8 @@ def effectDetail(row: PartialTest) -> str:
 def headlineAndDetails(result: StudyResult) -> tuple[str, list[str]]:
     """The answer's first sentence, and those others that the list of regions does not replace."""
     first, *rest = answer(result)
-    if result.overall and result.overall.p > result.options.alpha:
+    test = result.overall or result.global_test
+    if test and test.p > result.options.alpha:
         # The caution that belongs to it follows the contrasts' p-values.
         first += " " + rest.pop(int(len(result.effects) > 1))
     listed = ("The table of regions", *(region_sentence(result, region) for region in result.regions))

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import unittest
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from cohorts import two_groups
 from lpdssrep.cohort.members import members_of_table
 from lpdssrep.correspondence import identity_of
 from lpdssrep.io.exports.srep_writer import write_srep
+from LPDSSRepLib.scene.store import FitStore
 from scene.scenes import erase_a_voxel
 from scene.study_scenes import add_beans, add_fit_nodes, bean, without_reports
 
@@ -212,6 +214,35 @@ def test_a_cohort_without_groups_is_asked_what_to_test_and_whom_to_drop(tmp_path
     assert ui.answerLabel.text.startswith("Size or shape changes with years")
     assert (column(ui.regionsTable, 0)[0].endswith("mm/unit thicker"), ui.findingsTab.enabled) == (True, False)
     assert [ui.firstGroupLabel.text, ui.secondGroupLabel.text] == list(result.groups)
+
+
+def test_a_reference_is_built_from_the_controls_with_the_studys_covariates(tmp_path):
+    add_beans(slicer.mrmlScene, "patient", [20, 21, 22])
+    add_beans(slicer.mrmlScene, "control", range(11))
+    panel = StudyPanel()
+    ui, dialog = panel.ui, panel.panel.reference.dialog.ui
+    panel.add_nodes("patient", "patient")
+    panel.add_nodes("control", "control")
+    cohort = panel.session.cohort.withColumns(["age", "note"])
+    for index in range(14):
+        cohort = cohort.edited([index], covariates={"age": str(47 + index)})
+    panel.session.setCohort(replace(cohort, segment="hippocampus", adjusted=("age",)))
+    template = lpdssrep.fit(bean(30), degrees=(2, 2), sections=9, vein_frames=2)
+    FitStore(slicer.mrmlScene).put(replace(template, name="earlier template"))
+    panel.catch_up()
+    panel.choose(ui.templateComboBox, "earlier template")
+    ui.advancedButton.collapsed = True
+    panel.press(ui.referenceButton)
+    assert dialog.controlsComboBox.currentText == "control (11)"
+    dialog.folderPathEdit.currentPath = str(tmp_path)
+    press(dialog.buildButton)
+    panel.finish()
+    built = lpdssrep.load_reference(tmp_path)
+    np.testing.assert_allclose(built.template.skeleton.sheet, template.skeleton.sheet)
+    description = built.description
+    assert (description[:10], description.partition("allowing for ")[2]) == ("11 healthy", "age (50 to 60)")
+    assert (description in panel.message, "no patient can be flagged" in panel.message) == (True, True)
+    assert (len(list(tmp_path.iterdir())), panel.session.stored) == (1, None)
 
 
 def test_a_study_scene_saved_by_the_first_version_still_opens():
