@@ -30,10 +30,10 @@ PACKAGE_FOLDER = Path(lpdssrep.__file__).parents[1]
 TUTORIAL = Path(__file__).resolve().parents[3] / "docs" / "tutorial-study.md"
 
 
-def command_line(table, folder, *options, report=True):
-    """Starts it as a quick study, to run beside the panel's. Returns what waits for its result."""
+def command_line(table, folder, *options):
+    """Starts it as a quick study without a report, to run beside the panel's. Returns what waits for its result."""
     hiding = "import runpy, sys; sys.modules['matplotlib'] = None; runpy.run_module('lpdssrep', run_name='__main__')"
-    command = [shutil.which("PythonSlicer"), *(["-m", "lpdssrep"] if report else ["-c", hiding])]
+    command = [shutil.which("PythonSlicer"), "-c", hiding]
     command += ["study", str(table), "-o", str(folder), "--permutations", "99", "--no-classification", *options]
     process = subprocess.Popen(
         command, cwd=PACKAGE_FOLDER, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
@@ -68,7 +68,7 @@ def test_segmentations_give_the_command_lines_numbers_and_are_fitted_only_once(t
     rows = [f"{node.GetName()}.nrrd,{node.GetName()[:-1]}" for node in nodes[:7]]
     (tmp_path / "cohort.csv").write_text("\n".join(["path,group", *rows]))
     options = ("--degree-range", "2,3", "--sections", "9", "--jobs", "1")
-    expected = command_line(tmp_path / "cohort.csv", tmp_path / "out", *options, report=False)
+    expected = command_line(tmp_path / "cohort.csv", tmp_path / "out", *options)
     panel = StudyPanel()
     ui, dialog = panel.ui, panel.add_dialog()
     reveal(dialog.firstFolderComboBox)
@@ -287,7 +287,7 @@ def test_s_reps_run_export_and_reopen_as_on_the_command_line(tmp_path):
     panel.finish()
     assert_same_numbers(result, expected())
     files = [sorted(path.name for path in (tmp_path / name).iterdir()) for name in ("panel", "command")]
-    assert files[0] == files[1]
+    assert files[0] == sorted([*files[1], *["figures", "report.html"] * bool(importlib.util.find_spec("matplotlib"))])
     assert (tmp_path / "panel/fits.csv").read_bytes() == (tmp_path / "command/fits.csv").read_bytes()
     assert ui.reportButton.enabled == ("report.html" in files[0]) == ("report was left out" not in panel.message)
 
