@@ -83,6 +83,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/cohort/contrasts.py
   lpdssrep/cohort/covariates.py
   lpdssrep/cohort/design.py
+  lpdssrep/cohort/doubts.py
   lpdssrep/cohort/layout.py
   lpdssrep/cohort/levels.py
   lpdssrep/cohort/members.py

@@ -26,7 +26,9 @@ def spelling_key(name: str) -> str:
 
 def rounded(value: float) -> str:
     """Two significant digits, or all those before the point."""
-    text = f"{value:,.0f}" if abs(value) >= 9.95 else f"{value:#.2g}" if abs(value) >= 1e-4 else "0"
+    text = (
+        f"{value:,.0f}" if abs(value) >= 9.95 else f"{value:#.2g}".replace("e-0", "e-") if abs(value) >= 1e-10 else "0"
+    )
     return text.replace("-", "−")
 
 

@@ -215,3 +215,66 @@ def test_sides_are_adjusted_for_where_people_have_both():
     design = design_of("group", group=["a"] * 16 + ["b"] * 12, side=sides, person=people)
     assert design.terms == ("side (categories left and right)",)
     assert design.contrasts[0].effect(np.array(sides) == "right") == pytest.approx(0, abs=1e-12)
+
+
+def test_a_few_rescans_leave_age_between_people_and_a_few_visits_keep_years_within():
+    people = [*range(20), *range(10)]
+    ages = design_of("age", person=people, age=[20 + 3 * name + 0.2 * (row >= 20) for row, name in enumerate(people)])
+    assert (ages.question.within, len(ages.contrasts[0].people)) == ((), 20)
+    assert "differs mostly between people" in " ".join(ages.warnings)
+    years = design_of("years", person=people[:26], years=[0] * 20 + [2] * 6)
+    assert years.question.within == ("years",)
+    assert "14 people of 20 lacked the rows" in " ".join(years.warnings)
+
+
+@pytest.mark.parametrize(
+    ("test", "columns", "warning"),
+    [
+        ("group", {"group": ["a"] * 8 + ["b"] * 8, "person": [*range(8)] * 2}, "more than one group"),
+        ("time", {"time": ["before", "after"] * 8}, "seems to repeat people: it tests time"),
+        ("age", {"group": ["a"] * 8 + ["b"] * 8, "age": list(range(16))}, "Add group to the covariates"),
+    ],
+)
+def test_a_design_that_may_not_be_what_was_meant_is_a_warning(test, columns, warning):
+    assert warning in " ".join(design_of(test, **columns).warnings)
+    assert design_of("age", group=["a", "b"] * 8, age=list(range(16))).warnings == ()
+
+
+def test_a_person_is_the_same_with_and_without_leading_zeros():
+    names = [form.format(i) for i in range(8) for form in ("{}", "{:03}")]
+    assert design_of("side", side=["left", "right"] * 8, person=names).question.people == 8
+
+
+@pytest.mark.parametrize(
+    ("test", "cells", "between", "name"),
+    [
+        (
+            "visit",
+            ["before", "during", "after", "Before", "during", "After"],
+            ("before", "after"),
+            "in after against before",
+        ),
+        ("visit", [1, 2, 3], ("3", "1"), "in 1 against 3"),
+        ("group:visit", ["t0", "t1", "t2"], ("t0", "t2"), "in t2 against t0, and in b against a"),
+    ],
+)
+def test_between_picks_two_values_of_a_tested_column_in_any_spelling(test, cells, between, name):
+    visits = {"visit": (cells * 12)[:36]}
+    result = study(
+        [0, 0, 0] * 12,
+        ["a"] * 18 + ["b"] * 18,
+        [i // 3 for i in range(36)],
+        test=test,
+        covariates=visits,
+        between=between,
+    )
+    assert ([effect.name for effect in result.effects], len(result.included)) == ([name], 24)
+    with pytest.raises(InputError, match=r"No tested column has both .* visit has"):
+        study([0] * 12, ["a", "b"] * 6, test=test, covariates={"visit": visits["visit"][:12]}, between=("x", "y"))
+
+
+def test_a_tiny_slope_is_not_rounded_to_nothing():
+    days = np.linspace(20, 80, 16) * 365
+    answer = study(-0.03 * (days / 365 - 50), test="days", covariates={"days": days}).answer
+    assert "e−5 mm" in answer
+    assert "standard deviations for one of the tested number" in answer

@@ -1,5 +1,6 @@
 """Planted changes of each kind and sign are told with the right word, place and size."""
 
+import csv
 import re
 from dataclasses import replace
 
@@ -218,3 +219,28 @@ def test_the_seed_and_the_level_apply_to_the_search():
     assert 0.05 < one.overall.p <= 0.5
     assert one.overall.p != other.overall.p
     assert (bool(one.regions), bool(other.regions)) == (True, False)
+
+
+@pytest.mark.parametrize("counts", [(5, 14), (14, 5)])
+def test_a_percentage_is_of_the_reference_group_whatever_its_size(counts):
+    fits, groups = groups_with(scaled(up=0.7))
+    rows = np.r_[: counts[0], 14 : 14 + counts[1]]
+    first = study(cohort=([fits[i] for i in rows], [groups[i] for i in rows])).regions[0]
+    assert first.percent == pytest.approx(-30, abs=3)
+
+
+def test_a_change_that_no_matched_probe_has_the_shape_of_is_found_at_its_tips():
+    def rippled(x, y, z):
+        return x, y, z + 0.4 * np.cos(np.pi * x * (SECTIONS + 1) / 40)
+
+    result = study(rippled)
+    assert result.overall.p == 0.01
+    assert result.regions
+
+
+def test_the_real_brainstems_differ(real_data):
+    table = list(csv.DictReader((real_data / "brainstems/cohort.csv").read_text().splitlines()))
+    paths, groups = [real_data / "brainstems" / row["path"] for row in table], [row["group"] for row in table]
+    result = study(cohort=(paths, groups), permutations=199, degrees=(3, 3))
+    assert result.overall.p <= 0.05
+    assert result.regions[0].low * result.regions[0].high > 0

@@ -17,8 +17,9 @@ from ..arrays import Array
 from ..stats.inference.contrast import RANK_TOLERANCE, Contrast
 from .variables import Variable
 
-# A variable is tested within people if it varies within this share of them.
-LEAST_WITHIN = 1 / 3
+# A variable is tested within people if this share of its variance lies within them. Years since a first visit have far
+# more, however few people return, and ages far less, however many do.
+LEAST_WITHIN = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,9 @@ def varies_within(variable: Variable, people: Array) -> Array:
 
 
 def is_within(variable: Variable, people: Array) -> bool:
-    return bool(varies_within(variable, people).mean() >= LEAST_WITHIN)
+    columns = variable.columns - variable.columns.mean(axis=0)
+    between = sum((np.bincount(people, column) ** 2 / np.bincount(people)).sum() for column in columns.T)
+    return bool(between <= (1 - LEAST_WITHIN) * (columns**2).sum())
 
 
 def contrasts_of(tested: Sequence[Variable], covariates: Array, people: Array) -> list[Contrast]:
@@ -81,10 +84,18 @@ def _contrast(steps: Sequence[_Step], covariates: Array, people: Array) -> Contr
     means = csr_matrix((1 / np.bincount(people)[people], (people, np.arange(len(people)))))
     tested, lower = _model(outer, len(people))
     span = float(np.prod([(means @ step.column).std(ddof=1) for step in outer if step.is_number]))
+    baseline = np.all([step.rows & (step.is_number | (step.column == 0)) for step in steps], axis=0)
     covariates = means @ (centred := covariates - covariates.mean(axis=0))
     if not inner:
         return Contrast(
-            name, means, np.arange(means.shape[0]), means @ tested, np.c_[means @ lower, covariates], True, span
+            name,
+            means,
+            np.arange(means.shape[0]),
+            means @ tested,
+            np.c_[means @ lower, covariates],
+            True,
+            span,
+            baseline,
         )
 
     slopes, weights = _slopes(inner, people)
@@ -95,7 +106,7 @@ def _contrast(steps: Sequence[_Step], covariates: Array, people: Array) -> Contr
         span *= float(np.sqrt((weights**2).mean()))
     # A covariate may change along with the tested variable, and may set how fast a person changes.
     nuisance = np.c_[weights * (means @ lower)[used], slopes @ centred, weights * covariates]
-    return Contrast(name, slopes, used, weights[:, 0] * (means @ tested)[used], nuisance, bool(outer), span)
+    return Contrast(name, slopes, used, weights[:, 0] * (means @ tested)[used], nuisance, bool(outer), span, baseline)
 
 
 def _model(steps: Sequence[_Step], rows: int) -> tuple[Array, Array]:

@@ -11,10 +11,11 @@ from ..arrays import Array
 from ..errors import InputError
 from ..stats.design import Design
 from ..stats.inference.contrast import Contrast
-from ..words import counted, listing, spelling_key
-from .contrasts import contrasts_of, is_within, varies_within
+from ..words import listing, spelling_key
+from .contrasts import contrasts_of, is_within
 from .covariates import CONFOUNDED, IDENTICAL, LEAST_FREEDOM, two_group_doubts
-from .levels import counts_text, in_order, spelled_as_in
+from .doubts import design_doubts, design_notes
+from .levels import counts_text, in_order, levels_named
 from .members import Member
 from .people import PERSON, people_of, repeat_warnings
 from .variables import Variable, covariate_text, variable_of
@@ -101,7 +102,7 @@ def design_for(
         and "side" not in map(spelling_key, [*names, *variables])
     ):
         names.append("side")
-    two_groups, warnings = None, [*repeat_warnings(members), *(doubt for v in tested for doubt in v.doubts)]
+    two_groups, warnings = None, [*repeat_warnings(members, variables), *(doubt for v in tested for doubt in v.doubts)]
     adjusted = [variable_of(members, name, categorical) for name in names]
     columns = _standardized(adjusted, len(members))
     if len(tested) == 1 and len(lead.levels) == 2 and not within:
@@ -124,8 +125,8 @@ def design_for(
         positions,
         two_groups,
         tuple(variable.term for variable in adjusted),
-        tuple(_notes(within, contrasts, people)),
-        (*warnings, *_inconsistencies(tested, people)),
+        tuple(design_notes(tested, contrasts, people)),
+        (*warnings, *design_doubts(members, tested, names, contrasts, people)),
     )
 
 
@@ -140,11 +141,17 @@ def _tested(
         levels = tuple(order) if set(cells) <= set(order) else in_order(set(cells))
         variable = Variable(name, np.array([levels.index(cell) for cell in cells], dtype=int), levels, name)
     else:
-        variable = variable_of(members, name, categorical)
-        given = spelled_as_in(variable.levels, order)
-        if levels := given if set(given) == set(variable.levels) else in_order(variable.levels):
-            codes = np.array([levels.index(level) for level in variable.levels])[variable.values]
-            variable = replace(variable, values=codes, levels=levels)
+        # The two values of a number that were chosen for comparison are categories.
+        as_categories = variable_of(members, name, [name]) if order else None
+        chosen = levels_named(cells, as_categories, order) if as_categories else ()
+        if as_categories and sorted(chosen) == list(range(len(as_categories.levels))):
+            variable = as_categories
+        else:
+            variable = variable_of(members, name, categorical)
+            chosen = tuple(map(variable.levels.index, in_order(variable.levels)))
+        if chosen:
+            levels = tuple(variable.levels[index] for index in chosen)
+            variable = replace(variable, values=np.argsort(chosen)[variable.values], levels=levels)
     if len(variable.levels) > MOST_LEVELS:
         raise InputError(
             f"The column {name} has {len(variable.levels)} categories ({counts_text(cells)}), and at most "
@@ -199,7 +206,9 @@ def _check_estimable(contrast: Contrast, subject: str, covariates: Sequence[str]
 def _arms(lead: Variable) -> tuple[Array, tuple[str, ...]]:
     if lead.levels:
         return lead.values, lead.levels
-    distinct = np.unique(lead.values)[:-1]
+    if len(distinct := np.unique(lead.values)) == 2:
+        return (lead.values > distinct[0]).astype(int), tuple(f"{lead.name} {value:.4g}" for value in distinct)
+    distinct = distinct[:-1]
     middle = distinct[np.abs(distinct - np.median(lead.values)).argmin()]
     return (lead.values > middle).astype(int), (f"{lead.name} up to {middle:.4g}", f"{lead.name} over {middle:.4g}")
 
@@ -221,25 +230,3 @@ def _shown(tested: Sequence[Variable], contrasts: int) -> tuple[tuple[str, ...],
 def _shown_values(variable: Variable) -> Array:
     values = np.percentile(variable.values, SHOWN_PERCENTILES)
     return values if values[0] < values[1] else np.array([variable.values.min(), variable.values.max()])
-
-
-def _notes(within: Sequence[str], contrasts: Sequence[Contrast], people: Array) -> Iterator[str]:
-    count = int(people.max()) + 1
-    if within:
-        yield f"The effect of {listing(within)} was estimated within people, from each one's own rows."
-        if idle := count - min(len(contrast.people) for contrast in contrasts):
-            yield (
-                f"{counted(idle, 'person', 'people')} of {count} lacked the rows "
-                "for a comparison, and added nothing to it."
-            )
-    elif count < len(people):
-        yield f"The {len(people)} rows are of {count} people. Each person counts once, by the mean of their rows."
-
-
-def _inconsistencies(tested: Sequence[Variable], people: Array) -> Iterator[str]:
-    for variable in tested:
-        if variable.levels and not is_within(variable, people) and (count := varies_within(variable, people).sum()):
-            yield (
-                f"The {variable.name} changes within {counted(int(count), 'person', 'people')}, too few to compare "
-                "within people, so they count partly in each class. Check the columns for a slip."
-            )

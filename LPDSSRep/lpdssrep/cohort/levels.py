@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 
 from ..errors import InputError
 from ..words import listing, spelling_key
+from .table import side_of
+from .variables import Variable
 
 # Where the user doesn't say, a group of such a name is the reference.
 REFERENCE_NAME = re.compile(
@@ -31,6 +33,14 @@ def spelled_as_in(cells: Sequence[str], names: Sequence[str]) -> tuple[str, ...]
     """Each name as the cells spell it, or "" if none has it."""
     spelled = {**{spelling_key(cell): cell for cell in cells}, **{cell: cell for cell in cells}}
     return tuple(spelled.get(name, spelled.get(spelling_key(name), "")) for name in names)
+
+
+def levels_named(cells: Sequence[str], variable: Variable, names: Sequence[str]) -> tuple[int, ...]:
+    """The category that each name stands for, in any spelling that a cell has; none if one stands for no category."""
+    if spelling_key(variable.name) == "side":
+        names = [side_of(name) or name for name in names]
+    found = spelled_as_in(cells, names)
+    return () if "" in found else tuple(int(variable.values[cells.index(cell)]) for cell in found)
 
 
 def chosen_groups(cells: Sequence[str], between: Sequence[str] | None, several: bool) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -21,6 +22,8 @@ PERSON_LIKE = re.compile(
     r"(subject|subj|sub|participant|patient|person|animal|mouse|individual)(id|no|nr|number)?|rid|ptid"
 )
 VISIT_LIKE = re.compile(r"(visit|session|ses|timepoint|wave)(id|no|nr|number)?|viscode2?")
+# Tested columns that usually tell a person's rows apart.
+TIME_LIKE = re.compile(r"side|time|(years|months|weeks|days)([ _]?(since|from|after).*)?|follow[ _-]?up|interval")
 # Parts of a name that tell a person's rows apart.
 ROW_MARK = re.compile(
     r"(?<![a-z0-9])(l|r|lh|rh|left|right|pre|post|before|after|baseline|followup|(re)?test|"
@@ -32,6 +35,11 @@ def person_of(member: Member) -> str:
     return covariate_text(member, PERSON) or ""
 
 
+def person_key(name: str) -> str:
+    """A spreadsheet drops the zeros of 007, and writes 7.0."""
+    return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", spelling_key(name))
+
+
 def people_of(members: Sequence[Member]) -> Array:
     """(rows,) each row's person, numbered in the order of their first rows. Without the column, each row is one."""
     if all(covariate_text(member, PERSON) is None for member in members):
@@ -39,7 +47,7 @@ def people_of(members: Sequence[Member]) -> Array:
     if blank := [member.id for member in without_person(members)]:
         raise InputError(f"The column person has no value for {listing(blank)}. Fill it in, or use --drop-missing.")
     numbers: dict[str, int] = {}
-    return np.array([numbers.setdefault(spelling_key(person_of(member)), len(numbers)) for member in members])
+    return np.array([numbers.setdefault(person_key(person_of(member)), len(numbers)) for member in members])
 
 
 def without_person(members: Sequence[Member]) -> list[Member]:
@@ -50,13 +58,15 @@ def without_person(members: Sequence[Member]) -> list[Member]:
     return [member for member, name in zip(members, names) if name != "NA" and is_missing(name or "")]
 
 
-def repeat_warnings(members: Sequence[Member]) -> Iterator[str]:
+def repeat_warnings(members: Sequence[Member], tested: Sequence[str] = ()) -> Iterator[str]:
     """A warning if a cohort without the column seems to have several rows of one person."""
     if any(map(person_of, members)):
         return
-    for sign in _signs_of_repeats(members):
+    timed = (f"it tests {name}" for name in tested if TIME_LIKE.fullmatch(spelling_key(name)))
+    for sign in chain(_signs_of_repeats(members), timed):
         yield (
-            f"The cohort seems to repeat people: {sign}. The tests take all rows as independent, so the p-values are "
+            f"The cohort seems to repeat people: {sign}. The tests take all rows as "
+            "independent, so if they are not, the p-values are "
             "wrong. Add a column 'person' that ties each person's rows together."
         )
         return

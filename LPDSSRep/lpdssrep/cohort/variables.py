@@ -73,6 +73,9 @@ def lacking(members: Sequence[Member], name: str, categorical: Sequence[str] = (
         known = listing(dict.fromkeys(str(key) for member in members for key in member.covariates)) or "none"
         raise InputError(f"The cohort has no covariate {name!r}. Its covariates are: {known}.")
     texts = [cell or "" for cell in cells]
+    if spelling_key(name) == "group":
+        # A table's missing groups were blanked as it was read, and elsewhere NA may be a group's name.
+        return [member for member, text in zip(members, texts) if not text]
     has_numbers = not _is_code(name, categorical) and any(map(NUMBER.fullmatch, texts))
     absent = {text for text in set(texts) if is_missing(text, texts) or (has_numbers and is_no_number(text))}
     return [member for member, text in zip(members, texts) if text in absent]

@@ -73,8 +73,8 @@ def classify(
             _adjusted(v.reshape(len(v), -1), design.covariates, train) for v in (shapes.points, np.log(shapes.volumes))
         )
         found = _scores(values[train], labels, values[test]) | {
-            RIDGE: _ridge_scores(tips, labels, people, test),
-            VOLUME: _ridge_scores(volumes, labels, people, test),
+            RIDGE: _ridge_scores(tips, labels, people, test, 2 * truth.mean() - 1),
+            VOLUME: _ridge_scores(volumes, labels, people, test, 2 * truth.mean() - 1),
         }
         for method, own in found.items():
             scores.setdefault(method, np.empty(len(people)))[test] = own
@@ -118,7 +118,7 @@ def _adjusted(values: Array, covariates: Array, train: Array) -> Array:
     return values - np.tensordot(model, np.tensordot(np.linalg.pinv(model[train]), values[train], axes=1), axes=1)
 
 
-def _ridge_scores(values: Array, labels: Array, people: Array, test: Array) -> Array:
+def _ridge_scores(values: Array, labels: Array, people: Array, test: Array, balance: float) -> Array:
     """The penalty is chosen by leaving out one training person at a time, so it is given each person's mean."""
     from sklearn.linear_model import RidgeCV
 
@@ -126,7 +126,9 @@ def _ridge_scores(values: Array, labels: Array, people: Array, test: Array) -> A
     means = np.zeros((index.max() + 1, 1 + values.shape[1]))
     np.add.at(means, index, np.c_[np.where(labels, 1.0, -1.0), values[~test]] / np.bincount(index)[index, None])
     scale = max((means[:, 1:] ** 2).sum(axis=1).mean(), TINY**0.5)
-    return RidgeCV(alphas=RIDGE_PENALTIES * scale).fit(means[:, 1:], means[:, 0]).predict(values[test])
+    predicted = RidgeCV(alphas=RIDGE_PENALTIES * scale).fit(means[:, 1:], means[:, 0]).predict(values[test])
+    # A fold that holds out more of one group trains on less of it. Pooled, such intercepts would rank people backwards.
+    return predicted - means[:, 0].mean() + balance
 
 
 def _scores(train: Array, labels: Array, test: Array) -> dict[str, Array]:

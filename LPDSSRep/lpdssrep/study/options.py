@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..cohort.layout import HEADINGS
 from ..errors import InputError
 from ..model.settings import Settings
 from ..stats.options import StatisticsOptions
@@ -78,7 +79,8 @@ class StudyOptions(StatisticsOptions):
 
     @property
     def tested(self) -> tuple[str, ...]:
-        return tuple(name.strip() for name in (self.test or "group").split(":"))
+        names = (name.strip() for name in (self.test or "group").split(":"))
+        return tuple("side" if spelling_key(name) in HEADINGS["side"] else name for name in names)
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..cohort.design import Question
+from ..cohort.people import person_key
 from ..errors import InputError
 from ..model.features import Features
 from ..model.fit import Fit
@@ -24,7 +25,7 @@ from ..stats.means import ShapeSpace, features_at
 from ..stats.measures.shapes import Shapes
 from ..stats.partial import PartialTest
 from ..stats.sample import Sample
-from ..words import listing, spelling_key
+from ..words import listing
 from .anatomy import Anatomy
 from .options import StudyOptions
 from .quality import SubjectRecord
@@ -150,7 +151,7 @@ class StudyData:
         """Of "thickness" and "width" along the spine, for each arm; not adjusted for covariates."""
         if self.shapes is None:
             return {}
-        people = np.unique([spelling_key(s.person) or s.id for s in self.included], return_inverse=True)[1]
+        people = np.unique([person_key(s.person) or s.id for s in self.included], return_inverse=True)[1]
         arms = np.array([subject.arm for subject in self.included])
         measures = {"thickness": self.shapes.section_thicknesses, "width": self.shapes.widths}
         return {

@@ -24,6 +24,12 @@ def answer(result: StudyData) -> list[str]:
     sentences = [_whether(result, result.overall.p), *_pairs(result)]
     if result.overall.p > result.options.alpha:
         sentences.append("That does not show that there is none.")
+        if result.global_test and result.global_test.p <= result.options.alpha:
+            sentences.append(
+                "The paper's global test does find one (p = "
+                f"{p_text(result.global_test.p)}). It sums over all features, "
+                "so it can see a diffuse change, but it also answers to unequal variances."
+            )
     elif not result.regions:
         sentences.append("No region reaches the smallest effect of interest.")
     sentences += [region_sentence(result, region) for region in result.regions[:MOST_TOLD]]
@@ -39,10 +45,26 @@ def answer(result: StudyData) -> list[str]:
 
 
 def region_sentence(result: StudyData, region: Region) -> str:
-    text = f"{_capital(region.contrast)}, the structure is {region_text(result, region)} [{evidence_text(region)}]."
+    text = (
+        f"{_capital(region.contrast)}, the structure is {region_text(result, region)} "
+        f"[{evidence_text(region, spread_text(result))}]."
+    )
     if region.low * region.high <= 0:
         text += " It stands out against the rest of the shape; taken alone, this measure could be unchanged."
     return text
+
+
+def spread_text(result: StudyData) -> str:
+    """What a standardized effect is counted in."""
+    question = result.question
+    between = sum(
+        "for each unit of" in part for part in result.effects[0].name.split(", and ")[bool(question.within) :]
+    )
+    return (
+        "standard deviations"
+        + " of people's own changes" * bool(question.within)
+        + " for one of the tested number" * bool(between)
+    )
 
 
 def region_text(result: StudyData, region: Region) -> str:
@@ -61,7 +83,7 @@ def volume_sentence(result: StudyData) -> str:
         if result.adjusted_for
         else "not adjusted for head size or anything else"
     )
-    told = "; ".join(_volume_text(result, effect) for effect in result.effects[:MOST_TOLD])
+    told = "; ".join(_volume_text(result, effect) for effect in result.effects)
     return f"Volume alone, {adjusted}, and uncorrected for other tests: {told}."
 
 

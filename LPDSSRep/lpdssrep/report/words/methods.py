@@ -101,7 +101,7 @@ def _paper_sentences(result: StudyData) -> list[str]:
             if options.euclideanization == "pns"
             else "in the tangent space at the pooled mean."
         ),
-        f"These tests were adjusted for {listing(result.adjusted_for)} in a "
+        f"These tests were adjusted for {', '.join(result.adjusted_for)} in a "
         "linear model, and permutations shuffled its "
         "uncorrelated residuals (Huh and Jhun, 2001)."
         if result.adjusted_for
@@ -116,7 +116,7 @@ def _paper_sentences(result: StudyData) -> list[str]:
         f"Effects below {options.smallest_length:g} mm or {options.smallest_angle:g}° were not counted as findings."
         if options.smallest_length or options.smallest_angle
         else "",
-        "Volumes were compared by Student's t-test.",
+        "Among these tests, volumes were compared by Student's t-test.",
     ]
 
 

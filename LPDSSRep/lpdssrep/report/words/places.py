@@ -46,11 +46,11 @@ def change_text(region: Region, anatomy: Anatomy, last: int) -> str:
     return f"{text}, at its {anatomy.edges[region.edge == 'high']} edge" if region.edge else text
 
 
-def evidence_text(region: Region) -> str:
+def evidence_text(region: Region, spread: str = "standard deviations") -> str:
     """The interval runs the way of the word: for "thinner", from the least thinning to the most."""
     low, high = sorted(bound * (1 if region.effect >= 0 else -1) for bound in (region.low, region.high))
     interval = f"95% interval {rounded(low)} to {amount_text(high, region.unit)}"
-    return f"{interval}; {rounded(abs(region.standardized))} standard deviations; p = {p_text(region.p)}"
+    return f"{interval}; {rounded(abs(region.standardized))} {spread}; p = {p_text(region.p)}"
 
 
 def amount_text(value: float, unit: str) -> str:

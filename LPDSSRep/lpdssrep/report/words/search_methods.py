@@ -15,7 +15,7 @@ def search_sentences(result: StudyData) -> Iterator[str]:
         f"The spoke tips were {scaled}aligned rigidly, and we measured the surface's displacement from the mean, "
         "thickness, width, length, and bend and twist summed over stretches of the spine."
     )
-    adjusted = f", adjusted for {listing(result.adjusted_for)}," * bool(result.adjusted_for)
+    adjusted = f", adjusted for {', '.join(result.adjusted_for)}," * bool(result.adjusted_for)
     if question.within:
         yield (
             "Each person contributed their own slope or difference in "
@@ -25,8 +25,11 @@ def search_sentences(result: StudyData) -> Iterator[str]:
         yield "Each person contributed the mean of their rows."
     yield (
         f"One linear model{adjusted} with heteroscedasticity-consistent (HC2) standard errors was fitted to these "
-        "measures, and to matched filters for local change, bend, twist"
+        "measures, to each tip's displacement, and to matched filters for local change, bend, twist"
         f"{'' if options.adjust_size else ' and size'} that discount the cohort's main modes of variation."
+    )
+    yield (
+        "The volumes' own p-value came from the same model, which for two groups without covariates is Welch's t-test."
     )
     flips_only = set(question.within) == set(question.variables)
     resampling = (

@@ -53,6 +53,7 @@ class Contrast:
     tested, nuisance : (people,) and (people, k), which may be of any rank
     between_people : whole people may change places under the null hypothesis
     span : the amount of `tested` for which the effect is standardized
+    baseline : indexes the rows of the reference category, of whose mean percentages are given
     """
 
     name: str
@@ -62,6 +63,7 @@ class Contrast:
     nuisance: Array
     between_people: bool = True
     span: float = 1.0
+    baseline: Any = Ellipsis
 
     @cached_property
     def nuisance_basis(self) -> Array:

@@ -7,7 +7,7 @@ a change is, and is blind to a very large one of another shape. The plain measur
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -20,9 +20,9 @@ from .contrast import Contrast
 from .resampling import Searched
 
 # The families, and their shares of the false alarms. Local changes and those of size are the commonest. The plain
-# measures are needed only for changes so large that any share will do.
-LOCAL, BEND, TWISTING, SIZE, PLAIN = range(5)
-SHARES = np.array([0.45, 0.125, 0.125, 0.25, 0.05])
+# measures and single tips are needed only for changes so large that any share will do.
+LOCAL, BEND, TWISTING, SIZE, PLAIN, TIPS = range(6)
+SHARES = np.array([0.42, 0.12, 0.12, 0.24, 0.05, 0.05])
 # Gaussians' σ in sizes of the object: 2.5 mm on a hippocampus.
 LOCAL_WIDTH = 0.17
 # In mean principal variances. Ways of differing that vary less than this are not discounted: they are poorly known.
@@ -57,7 +57,10 @@ class Probes:
         self.shapes = shapes
         self.sections = _evenly(rings.sections, MOST_SECTIONS)
         self.spokes = _evenly(rings.spokes, MOST_SPOKES)
-        matched, plain = self._local(), self._plain()
+        tips, matched = self._local()
+        plain = self._plain() + [
+            (replace(probe, family=TIPS), shapes.displacements[:, tip]) for (probe, _), tip in zip(matched, tips)
+        ]
         for stretch in stretches(rings):
             turns = [
                 (TWISTED if turn == TWIST else BENT, TWISTING if turn == TWIST else BEND, turn) for turn in range(3)
@@ -69,7 +72,6 @@ class Probes:
             matched.append((Probe(OFFSET, SIZE), np.ones(len(rings.points))))
             plain.append((Probe(OFFSET, SIZE), np.cbrt(shapes.volumes)))
         self.all: tuple[Probe, ...] = tuple(probe for probe, _ in (*matched, *plain))
-        self.is_matched: Array = np.arange(len(self.all)) < len(matched)
         self._patterns = np.transpose([pattern for _, pattern in matched]) * np.sqrt(rings.weights)[:, None]
         self._values = np.transpose([values for _, values in plain])
 
@@ -84,7 +86,8 @@ class Probes:
         scores = matched_scores(fields, self._patterns) * (np.sqrt(squares.mean()) > STILL * rings.size)
         return Searched(contrast, np.c_[scores, values], np.array([probe.family for probe in self.all]))
 
-    def _local(self) -> list[tuple[Probe, Array]]:
+    def _local(self) -> tuple[list[int], list[tuple[Probe, Array]]]:
+        """The points that are probed, and a bump at each."""
         rings, cells = self.shapes.rings, np.ix_(self.sections, self.spokes)
         last, middle = rings.sections - 1, (rings.spokes + 1) // 2
         places: dict[int, tuple[int, int]] = {
@@ -100,7 +103,7 @@ class Probes:
             len(rings.points) - 1: (last, middle),
         }
         bumps = rings.bumps(LOCAL_WIDTH, np.array(list(places)))
-        return [
+        return list(places), [
             (_bump_probe(rings, bump, section, position), bump)
             for (section, position), bump in zip(places.values(), bumps.T)
         ]

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from ...arrays import Array
 from .contrast import Contrast
-from .probes import BENT, LENGTH, LOCAL, OFFSET, STILL, THICKNESS, WIDTH, Probe, Probes
+from .probes import BENT, LENGTH, LOCAL, OFFSET, STILL, THICKNESS, TIPS, TWISTED, WIDTH, Probe, Probes
 from .resampling import Evidence
 from .results import Region
 from .sides import placed
@@ -21,6 +21,8 @@ WORDS = {
     WIDTH: ("narrower", "wider"),
     LENGTH: ("shorter", "longer"),
     OFFSET: ("smaller", "larger"),
+    BENT: ("bent", "bent"),
+    TWISTED: ("twisted", "twisted"),
 }
 # A change of size counts beside its parts only if both thickness and width show this share of it.
 LEAST_SPAN_SHARE = 0.5
@@ -38,15 +40,22 @@ class Found:
 
 def regions_in(probes: Probes, contrast: Contrast, evidence: Evidence, alpha: float) -> list[Found]:
     """The strongest first. There is one at least wherever any probe reaches `alpha`."""
-    found = [
-        _found(probes, contrast, evidence, members[0], [probes.all[index] for index in members])
-        for members in _clusters(probes, evidence, alpha)
-    ]
-    found.sort(key=lambda each: (each.region.p, -each.strength))
+
+    def found_among(families: Array) -> list[Found]:
+        clusters = _clusters(probes, evidence, np.flatnonzero(families & (evidence.p <= alpha)))
+        found = [_found(probes, contrast, evidence, own[0], [probes.all[index] for index in own]) for own in clusters]
+        return sorted(found, key=lambda each: (each.region.p, -each.strength))
+
+    of_tips = np.array([probe.family == TIPS for probe in probes.all])
     # A matched probe also answers to the surroundings of a change. Its plain measure does not.
+    found = found_among(~of_tips)
     kept = [each for rank, each in enumerate(found) if each.confirmed or (rank == 0 and each.agrees)]
-    if found and not kept:
-        kept = [_retold(probes, contrast, evidence, found[0])]
+    if not kept:
+        # Any large change displaces many tips, so they make regions only where nothing else tells the change.
+        found += (by_tips := found_among(of_tips))
+        kept = [each for each in by_tips if each.confirmed] or [
+            _retold(probes, contrast, evidence, each) for each in found[:1]
+        ]
     return [each for each in kept if not _is_told_by_its_parts(each.region, kept, probes, contrast)]
 
 
@@ -54,7 +63,7 @@ def _retold(probes: Probes, contrast: Contrast, evidence: Evidence, found: Found
     """Something differs, but not the measure that the probe suggests. One that does differ there takes its place."""
     index = int(np.lexsort((-evidence.strength, evidence.p))[0])
     peak = probes.all[index]
-    if peak.family != LOCAL:
+    if peak.family not in (LOCAL, TIPS):
         return found
     position = int(np.clip(peak.position or 0, 1, probes.shapes.rings.spokes))
     others = [replace(peak, measure=measure, position=position) for measure in (THICKNESS, WIDTH, LENGTH)]
@@ -74,10 +83,10 @@ def _is_told_by_its_parts(region: Region, found: list[Found], probes: Probes, co
     return bool(parts and min(spans) < LEAST_SPAN_SHARE * abs(region.effect))
 
 
-def _clusters(probes: Probes, evidence: Evidence, alpha: float) -> Iterator[list[int]]:
+def _clusters(probes: Probes, evidence: Evidence, significant: Array) -> Iterator[list[int]]:
     """The significant probes of one measure and sign that touch, the strongest first. A turn has one cluster."""
     by_kind: dict[tuple[str, bool], list[int]] = {}
-    for index in np.lexsort((-evidence.strength, evidence.p))[: np.count_nonzero(evidence.p <= alpha)]:
+    for index in significant[np.lexsort((-evidence.strength[significant], evidence.p[significant]))]:
         probe = probes.all[index]
         by_kind.setdefault((probe.measure, not probe.stretch and evidence.t[index] > 0), []).append(int(index))
     for (measure, _), members in by_kind.items():
@@ -113,18 +122,16 @@ def _found(probes: Probes, contrast: Contrast, evidence: Evidence, index: int, m
         agrees = sign * estimate.effect > STILL * shapes.rings.size
     rows = np.flatnonzero(inside.any(axis=1)) + shapes.first_section
     region = Region(
-        change=WORDS[peak.measure][estimate.effect > 0]
-        if peak.measure in WORDS
-        else "bent"
-        if peak.measure == BENT
-        else "twisted",
+        change=WORDS[peak.measure][estimate.effect > 0],
         measure=peak.measure,
         effect=estimate.effect,
         low=estimate.low,
         high=estimate.high,
         unit="degrees" if peak.stretch else "mm",
         standardized=estimate.standardized,
-        percent=float(100 * estimate.effect / values.mean()) if peak.measure in (THICKNESS, WIDTH, LENGTH) else None,
+        percent=float(100 * estimate.effect / values[contrast.baseline].mean())
+        if peak.measure in (THICKNESS, WIDTH, LENGTH)
+        else None,
         p=float(evidence.p[index]),
         section=None,
         position=None,

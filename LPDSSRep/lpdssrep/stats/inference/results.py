@@ -26,8 +26,9 @@ class Region:
     measure : thickness, width, length, size (how far the whole surface lies outward), bend or twist
     effect, low, high, unit : over the whole region, with its 95% interval, in "mm" or "degrees". Angles are positive.
         The region was chosen where the evidence is strongest, so these tend to overstate the change.
-    standardized : the effect in standard deviations between people; for a number, that of one deviation of it
-    percent : of the mean of all subjects, for thickness, width and length
+    standardized : the effect in standard deviations of what each person gives: their value, or their own change.
+        For a number that is compared between people, it is the effect of one standard deviation of it.
+    percent : of the reference category's mean, or else of everyone's; for thickness, width and length
     p : corrected for everything that was searched
     section, position : indices into `sheet` of its peak; None for a change of the whole
     sections : its first and last section
