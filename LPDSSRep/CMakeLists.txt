@@ -318,6 +318,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/analysis.py
   lpdssrep/study/anatomy.py
   lpdssrep/study/checks.py
+  lpdssrep/study/drawing.py
   lpdssrep/study/entries.py
   lpdssrep/study/fitting_stage.py
   lpdssrep/study/guided_stage.py

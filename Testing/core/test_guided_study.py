@@ -4,6 +4,7 @@ import shutil
 import sys
 from dataclasses import replace
 
+import nibabel
 import numpy as np
 import pytest
 
@@ -11,11 +12,13 @@ import lpdssrep
 from in_process import in_process_runner
 from lpdssrep import InputError, Member, Settings, StudyOptions
 from lpdssrep.arrays import length, transformed
+from lpdssrep.batch.run import Batches, Task
 from lpdssrep.cli import main
 from lpdssrep.correspondence.template import identity_of
 from lpdssrep.io.meshes.writer import write_mesh
 from lpdssrep.io.sources import surface_of
 from lpdssrep.model.features import MIRROR
+from lpdssrep.study.drawing import drawn
 from shapes import motion, moved
 
 SETTINGS = Settings(degrees=(3, 3), sections=9, vein_frames=2)
@@ -74,10 +77,36 @@ def folder(first, tmp_path):
     return shutil.copytree(first[1], tmp_path / "out")
 
 
-def test_groups_and_the_order_of_rows_change_no_fit(first, paths):
-    other = study(paths[5::-1], groups="AAABBB")
+def test_groups_files_and_the_order_of_rows_change_no_fit(first, paths):
+    other = study([surface_of(path, None, None, None, None) for path in paths[5::-1]], groups="AAABBB")
     assert {fit.template for fit in other.fits.values()} == {identity_of(first[0].template)}
     assert np.array_equal(tips(other)[::-1], tips(first[0]))
+
+
+def test_the_same_subjects_are_drawn_from_arrays_and_from_files_with_other_axes(tmp_path, monkeypatch):
+    maps = [each.label_map() for each in lpdssrep.samples.people(10)]
+    for i, (labels, affine) in enumerate(maps):
+        nibabel.MGHImage(labels.transpose(2, 0, 1), affine[:, [2, 0, 1, 3]]).to_filename(tmp_path / f"{i}.mgz")
+    arrays = [Task(str(i), (labels == 17, affine)) for i, (labels, affine) in enumerate(maps)]
+    files = [Task(str(i), tmp_path / f"{i}.mgz", 17) for i in range(10)]
+
+    def names(tasks):
+        with Batches() as batches:
+            return [task.name for _, task in drawn(tasks, 4, tmp_path, batches, lambda *at: None)]
+
+    chosen = names(arrays)
+    assert len(chosen) == 4
+    assert names(files[::-1]) == chosen
+    # A second run opens no file, and one who was not drawn may leave without changing the draw.
+    monkeypatch.setattr("lpdssrep.study.drawing.task_bulk", None)
+    files.remove(next(task for task in files if task.name not in chosen))
+    assert names(files) == chosen
+
+
+def test_a_reference_from_skeletons_alone_names_the_lost_segmentation(first, tmp_path):
+    fit = replace(first[0].fits["s0"], source={"path": str(tmp_path / "gone.nii")}, template="")
+    with pytest.raises(InputError, match=r"can't be found, such as .*gone\.nii\. List the segmentations"):
+        lpdssrep.build_reference([Member(f"s{i}", replace(fit), "") for i in range(30)])
 
 
 def test_subjects_in_any_pose_scale_and_side_get_the_same_places(first):

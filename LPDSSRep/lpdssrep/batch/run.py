@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import queue
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
@@ -106,9 +107,14 @@ class Batches(ExitStack):
                 leftover.unlink()
         return [outcomes[index] for index in range(len(tasks))]
 
-    def answers(self, jobs: Sequence[Job]) -> Iterator[Answer]:
-        """Of a few jobs, in their order."""
-        for future in [self._runner.submit(job) for job in jobs]:
+    def answers(self, jobs: Iterable[Job]) -> Iterator[Answer]:
+        """In the order of the jobs, of which only a few wait at a time."""
+        waiting: deque[Any] = deque()
+        for job in jobs:
+            waiting.append(self._runner.submit(job))
+            if len(waiting) >= self._runner.capacity:
+                yield waiting.popleft().result()
+        for future in waiting:
             yield future.result()
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Union
 
 from ..arrays import Array
 from ..correspondence.guided import fit_guided
-from ..errors import LPDSSRepError
+from ..errors import FitError, LPDSSRepError
 from ..files import PathLike
 from ..fitting.geometry.solid import Solid, solid_of
 from ..fitting.pipeline import fit_surface
@@ -87,6 +88,15 @@ def task_solid(task: Task, version: str) -> Solid:
     """The object as a template is made from it. A worker runs this too, since a bad file may crash its reader."""
     _check_version(version)
     return solid_of(surface_of(task.source, None, task.label, task.segment, task.settings))
+
+
+def task_bulk(task: Task, version: str) -> float:
+    """A number in mm⁵ that tells objects apart, even at equal volumes, and is the same in any pose and format."""
+    _check_version(version)
+    surface = surface_of(task.source, None, task.label, task.segment, task.settings)
+    if not 0 < (bulk := surface.voxel_moment or surface.volume * surface.area) < math.inf:
+        raise FitError("The surface encloses no volume. Give a closed mesh with finite coordinates.")
+    return bulk
 
 
 def _check_version(version: str) -> None:

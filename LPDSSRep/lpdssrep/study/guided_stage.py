@@ -14,11 +14,13 @@ from ..batch.run import Batches, saved_path
 from ..batch.task import Outcome, Task
 from ..correspondence.guided import POSE_AMBIGUOUS, POSE_BY_SCANNER
 from ..correspondence.template import identity_of
+from ..errors import InputError, LPDSSRepError
 from ..model.fit import Fit
 from ..model.settings import Settings
 from ..stats.comparison import Progress
 from ..surface.surface import Surface
 from ..words import counted, listing
+from .drawing import every_subject_failed
 from .entries import Entry, judged
 from .options import StudyOptions
 from .places import CORRECTED, GUIDED, WORK
@@ -66,7 +68,9 @@ def guided(
     tasks = {i: task for i, entry in used.items() if (task := _task(entry, options.settings))}
     if template:
         tasks = {i: task for i, task in tasks.items() if not _stands(used[i], identity_of(template))}
-    mirror = _mirror_flags(used, tasks, template, side, options.mirror, batches)
+    elif not tasks:
+        raise _without_objects(entries)
+    mirror = _mirror_flags(used, tasks, template, side, options.mirror, root, batches)
     tasks = {i: replace(task, mirror=mirror[i]) for i, task in tasks.items()}
     template = template or own_template(list(tasks.values()), side, root, batches, progress)
     identity = identity_of(template)
@@ -103,8 +107,26 @@ def mixture_warnings(entries: Sequence[Entry]) -> Iterator[str]:
         )
 
 
+def _without_objects(entries: Sequence[Entry]) -> LPDSSRepError:
+    """Why there is nothing to make a template from."""
+    if not (fits := {entry.member.id: entry.fit for entry in entries if entry.fit and not entry.left_out}):
+        return every_subject_failed(" ".join(entries[0].reasons))
+    gone = next((f", such as {fit.source['path']}" for fit in fits.values() if fit.source.get("path")), "")
+    return InputError(
+        f"The saved fits of {listing(fits)} hold only skeletons, and a template is made from their segmentations, "
+        f"which can't be found{gone}. List the segmentations instead of the fits, or put them back. If a template "
+        "guided these fits, give that one."
+    )
+
+
 def _mirror_flags(
-    used: Mapping[int, Entry], tasks: Mapping[int, Task], template: Fit | None, side: str, mirror: str, batches: Batches
+    used: Mapping[int, Entry],
+    tasks: Mapping[int, Task],
+    template: Fit | None,
+    side: str,
+    mirror: str,
+    root: Path,
+    batches: Batches,
 ) -> dict[int, bool | None]:
     """Whether each task is of the other side than the template, whose own is `side` if known. None: by its shape."""
     sides = {entry.member.side for entry in used.values()}
@@ -117,7 +139,7 @@ def _mirror_flags(
     for each in sides:
         alike = {i: task for i, task in tasks.items() if used[i].member.side == each}
         flags.update(
-            dict.fromkeys(alike, bool(template and alike and is_other_side([*alike.values()], template, batches)))
+            dict.fromkeys(alike, bool(template and alike and is_other_side([*alike.values()], template, root, batches)))
         )
     return flags
 

@@ -8,3 +8,5 @@ CORRECTED = "corrected"
 TEMPLATE = f"template{SUFFIX}"
 # In the work folder: the sweeps and refits of independent fits; the cohort's own template, and the fits that it guided.
 WORK_STAGES = SWEEP, REFIT, MEAN, GUIDED = "sweep", "refit", "mean", "guided"
+# Beside the cohort's own template: the numbers by which its subjects were drawn.
+BULKS = "bulks.json"

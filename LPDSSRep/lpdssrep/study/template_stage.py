@@ -11,14 +11,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ..batch.reuse import fingerprint_of
 from ..batch.run import Batches
 from ..batch.task import Task, task_solid
 from ..correspondence.cloud import cloud_of
 from ..correspondence.degrees import is_reviewed
 from ..correspondence.pose import find_pose
 from ..correspondence.template import guide_of, identity_of, make_template
-from ..errors import FitError, InputError
+from ..errors import InputError
 from ..files import write_text
 from ..fitting.geometry.solid import Solid
 from ..io.skeletons.saved_fit import NewerFitError, load, loads
@@ -26,6 +25,7 @@ from ..model.document import dumps
 from ..model.fit import Fit
 from ..stats.comparison import Progress
 from ..version import __version__
+from .drawing import drawn, every_subject_failed
 from .entries import Entry
 from .places import MEAN, TEMPLATE, WORK
 
@@ -68,8 +68,9 @@ def template_of_saved_fits(entries: Sequence[Entry], root: Path) -> Fit | None:
 
 def own_template(tasks: Sequence[Task], side: str, root: Path, batches: Batches, progress: Progress) -> Fit:
     """The cohort's mean, from the work folder if the same subjects and settings made it."""
-    drawn = _drawn(tasks, MOST_AVERAGED)
-    fingerprint, path = hashlib.sha256(" ".join([side, *drawn]).encode()).hexdigest(), root / WORK / MEAN / TEMPLATE
+    chosen = drawn(tasks, MOST_AVERAGED, root, batches, partial(progress, "Reading"))
+    keys = [f"{key}-{task.mirror}" for key, task in chosen]
+    fingerprint, path = hashlib.sha256(" ".join([side, *keys]).encode()).hexdigest(), root / WORK / MEAN / TEMPLATE
     if earlier := _saved(path):
         if earlier.source.get("fingerprint") == fingerprint:
             return earlier
@@ -77,36 +78,28 @@ def own_template(tasks: Sequence[Task], side: str, root: Path, batches: Batches,
             f"The subjects or the settings have changed, so the template is made again, and all {len(tasks)} subjects "
             f"are fitted again. To fit only new subjects, keep the earlier one with --template {root / TEMPLATE}."
         )
-    progress(MAKING, 0, len(drawn) + 1)
-    opened = _opened(list(drawn.values()), batches, lambda done: progress(MAKING, done, len(drawn) + 1))
+    progress(MAKING, 0, len(chosen) + 1)
+    opened = _opened([task for _, task in chosen], batches, lambda done: progress(MAKING, done, len(chosen) + 1))
     with _one_thread():
         template = make_template([solid for solid, _ in opened], [flag for _, flag in opened], tasks[0].settings, side)
     text = dumps(replace(template, source={**template.source, "fingerprint": fingerprint}), detail=True)
     write_text(path, text)
-    progress(MAKING, len(drawn) + 1, len(drawn) + 1)
+    progress(MAKING, len(chosen) + 1, len(chosen) + 1)
     return loads(text)
 
 
-def is_other_side(tasks: Sequence[Task], template: Fit, batches: Batches) -> bool:
+def is_other_side(tasks: Sequence[Task], template: Fit, root: Path, batches: Batches) -> bool:
     """Whether a cohort of one side is the template's mirror image. A round subject alone could be either."""
-    guide, opened = guide_of(template), _opened(list(_drawn(tasks, MOST_VOTERS).values()), batches, lambda done: None)
+    voters = [task for _, task in drawn(tasks, MOST_VOTERS, root, batches, lambda done, total: None)]
+    guide, opened = guide_of(template), _opened(voters, batches, lambda done: None)
     poses = [find_pose(guide.deformations.template, cloud_of(solid), None, guide.shared_pose) for solid, _ in opened]
     return 2 * sum(pose.mirrored for pose in poses) > len(poses)
 
 
-def _drawn(tasks: Sequence[Task], count: int) -> dict[str, Task]:
-    """Subjects are drawn by the digest of their content, so neither their groups nor their order play a part."""
-    found = {}
-    for task in tasks:
-        with suppress(InputError):
-            found[f"{fingerprint_of(task)}-{task.mirror}"] = task
-    return {key: found[key] for key in sorted(found)[:count]}
-
-
 def _opened(tasks: Sequence[Task], batches: Batches, report: Callable[[int], None]) -> list[tuple[Solid, bool | None]]:
     """Those that can be read, each with its `mirror`. The others fail later, with their own messages."""
-    opened, problem = [], "None of the files can be opened."
-    answers = batches.answers([partial(task_solid, task.portable(), __version__) for task in tasks])
+    opened, problem = [], ""
+    answers = batches.answers(partial(task_solid, task.portable(), __version__) for task in tasks)
     for done, (task, (solid, error)) in enumerate(zip(tasks, answers), 1):
         if error:
             problem = error
@@ -114,7 +107,7 @@ def _opened(tasks: Sequence[Task], batches: Batches, report: Callable[[int], Non
             opened.append((solid, task.mirror))
         report(done)
     if not opened:
-        raise FitError(f"Every subject failed, so there is no study. For one: {problem}")
+        raise every_subject_failed(problem)
     return opened
 
 

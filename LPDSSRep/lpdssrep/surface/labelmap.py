@@ -105,4 +105,9 @@ def _smoothed(mask: Array, affine: Array, smoothing: float | None, cleanup: Clea
     if smoothing and smoothing > WIDEST_SMOOTHING * 2 * surface.volume / surface.area:
         cleanup.warnings.append(f"A smoothing of {smoothing:g} mm changes the shape of so thin an object. Use less.")
     voxel_size = tuple(sorted(round(float(size), 4) for size in np.linalg.norm(affine[:3, :3], axis=0)))
-    return replace(surface, warnings=tuple(cleanup.warnings), voxel_size=voxel_size)
+    return replace(surface, warnings=tuple(cleanup.warnings), voxel_size=voxel_size, voxel_moment=_moment(mask, affine))
+
+
+def _moment(mask: Array, affine: Array) -> float:
+    linear, indices = affine[:3, :3], np.array(np.nonzero(mask))
+    return float(np.trace(linear @ np.cov(indices) @ linear.T) * indices.shape[1] * abs(np.linalg.det(linear)))

@@ -18,6 +18,7 @@ class Surface:
     notes : routine clean-up, such as a stray voxel removed
     warnings : clean-up or doubts that the user should look at
     voxel_size : of the label map that it came from, in mm, the finest first
+    voxel_moment : the polar second moment of that map's voxels, in mm⁵, which no order of its axes changes
     """
 
     points: Array
@@ -25,6 +26,7 @@ class Surface:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     voxel_size: tuple[float, ...] | None = None
+    voxel_moment: float | None = None
 
     @property
     def volume(self) -> float:
