@@ -8,12 +8,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    """The panels take as long as all the rest, so they must start first. xdist would start the group of most tests."""
+    config.option.loadscopereorder = False
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """One worker takes each file, and one takes all the panels, so that they run in one Slicer and in one order."""
     if config.pluginmanager.hasplugin("xdist"):
         for item in items:
             item.add_marker(pytest.mark.xdist_group("panels" if item.path.parent.name == "inside" else item.path.stem))
+        items.sort(key=lambda item: item.path.parent.name != "inside")
 
 
 @pytest.fixture(scope="session")
