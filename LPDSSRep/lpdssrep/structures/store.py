@@ -30,8 +30,6 @@ from ..version import __version__
 from .choice import Structure
 
 READING = "Reading label maps"
-# The surfaces of so many files are in memory at once, at a few MB for each file.
-FILES_AT_ONCE = 64
 # Headers whose voxels are in files that only reading them would name, so that a change can't be seen.
 ALWAYS_READ = set(DETACHED_SUFFIXES) - {*PAIR_SUFFIXES, *AFNI_SUFFIXES}
 DAMAGE = (OSError, ValueError, LookupError, EOFError, zipfile.BadZipFile, zlib.error)
@@ -57,6 +55,7 @@ class StoredSurface(Surface):
             notes=tuple(record.get("notes", ())),
             warnings=tuple(record.get("warnings", ())),
             voxel_size=tuple(record.get("voxel_size", ())) or None,
+            voxel_moment=record.get("voxel_moment"),
         )
 
     def __getattr__(self, name: str) -> Array:
@@ -72,7 +71,7 @@ class StoredSurface(Surface):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker gets the surface itself, since it may not see the folder."""
-        return Surface, (self.points, self.triangles, self.notes, self.warnings, self.voxel_size)
+        return Surface, (self.points, self.triangles, self.notes, self.warnings, self.voxel_size, self.voxel_moment)
 
     def __repr__(self) -> str:
         return f"<StoredSurface: {self.structure}>"
@@ -90,16 +89,14 @@ class Store:
         stamps = {path.absolute(): self._stamp(path) for path in paths}
         due = [path for path, stamp in stamps.items() if not self._holds(path, stamp)]
         progress(READING, len(stamps) - len(due), len(stamps))
-        for start in range(0, len(due), FILES_AT_ONCE):
-            some = due[start : start + FILES_AT_ONCE]
-            jobs = [partial(packed, path, self._structures, self._settings, stamps[path]) for path in some]
-            for done, (path, (content, problem)) in enumerate(zip(some, batches.answers(jobs)), start + 1):
-                if problem:
-                    self._unread[path] = problem if str(path) in problem else f"{path}: {problem}"
-                else:
-                    with replacing(self._file(path)) as scratch:
-                        scratch.write_bytes(content)
-                progress(READING, len(stamps) - len(due) + done, len(stamps))
+        jobs = (partial(packed, path, self._structures, self._settings, stamps[path]) for path in due)
+        for done, (path, (content, problem)) in enumerate(zip(due, batches.answers(jobs)), 1):
+            if problem:
+                self._unread[path] = problem if str(path) in problem else f"{path}: {problem}"
+            else:
+                with replacing(self._file(path)) as scratch:
+                    scratch.write_bytes(content)
+            progress(READING, len(stamps) - len(due) + done, len(stamps))
 
     def surface(self, path: Path, structure: Structure) -> StoredSurface:
         problem = self._unread.get(path.absolute())
@@ -144,7 +141,7 @@ def packed(path: Path, structures: Sequence[Structure], settings: Settings, stam
             if isinstance(error.__context__, (MemoryError, OSError)):
                 index["stamp"] = ""
             continue
-        index[key] = {"notes": surface.notes, "warnings": surface.warnings, "voxel_size": surface.voxel_size}
+        index[key] = {name: getattr(surface, name) for name in ("notes", "warnings", "voxel_size", "voxel_moment")}
         arrays |= {f"{key}_points": surface.points, f"{key}_triangles": surface.triangles}
     content = io.BytesIO()
     np.savez_compressed(content, index=np.frombuffer(json.dumps(index).encode(), dtype=np.uint8), **arrays)
