@@ -186,6 +186,17 @@ def test_slicersalts_codes_name_the_groups_that_the_files_belong_to(folder):
     assert [row["group_patient"] for row in rows_of(folder / "export/MFSDA.csv")] == ["0"] * 10 + ["1"] * 10
 
 
+def test_slicersalts_two_group_tables_follow_what_was_compared(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "lpdssrep.report.html", None)
+    fits, groups, sexes, quick = FITS[4:16], GROUPS[4:16], list("fm" * 6), {"permutations": 19, "classify": False}
+    lpdssrep.compare(fits, groups, covariates={"sex": sexes}, test="sex", **quick).save(tmp_path, ["salt"])
+    names = {row["code"]: row["class"] for row in rows_of(tmp_path / "export/classes.csv")}
+    assert [names[code] for _, code in rows_of(tmp_path / "export/SlicerDWD.csv", csv.reader)] == sexes
+    lpdssrep.compare(fits, groups, people=list("abcdef" * 2), **quick).save(tmp_path, ["salt"])
+    assert not {"SlicerDWD", "SRepHypothesisTesting", "classes"} & {path.stem for path in tmp_path.glob("export/*")}
+    assert "no tables for SlicerDWD" in " ".join(lpdssrep.open_study(tmp_path).notes)
+
+
 def test_exported_geometry_is_in_lps_with_up_and_down_in_their_places(tmp_path):
     fit, skeleton = FITS[10], FITS[10].skeleton
     up, down = (tips.reshape(-1, 3) * TO_LPS for tips in (skeleton.up_tips, skeleton.down_tips))

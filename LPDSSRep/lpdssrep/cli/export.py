@@ -7,16 +7,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ..cohort.people import PERSON, person_key
 from ..cohort.table import Subject, read_cohort
 from ..correspondence.orientation import orient
 from ..errors import InputError
 from ..files import PARTIAL_PREFIX
 from ..io.exports.kinds import COHORT_KINDS, KINDS, check_one_grid, export, export_cohort
+from ..io.exports.salt import NO_TWO_GROUP_TABLES
 from ..io.names import file_stem, name_key, subject_names
 from ..io.skeletons.saved_fit import load
 from ..model.document import SUFFIX
 from ..model.fit import Fit
-from ..words import counted
+from ..words import counted, spelling_key
 from . import options
 from .console import DONE, SOME_FAILED, progress_bar, tell, tell_some
 
@@ -45,7 +47,10 @@ def run(arguments: argparse.Namespace) -> int:
     if kind in CORRESPONDING_KINDS:
         _check_correspondence(fits, strictly=kind in COHORT_KINDS)
     if kind in COHORT_KINDS:
-        written = export_cohort(fits, kind, folder, *_columns(fits, subjects))
+        groups, covariates = _columns(fits, subjects)
+        if repeats := kind == "salt" and _repeats_people(covariates):
+            tell(f"warning: {NO_TWO_GROUP_TABLES}")
+        written = export_cohort(fits, kind, folder, groups, covariates, () if repeats else None)
     else:
         written = []
         with progress_bar("Exporting") as progress:
@@ -107,6 +112,11 @@ def _check_correspondence(fits: Sequence[Fit], strictly: bool) -> None:
             f"their mirror images ({', '.join(odd[:5])}{', ...' if odd[5:] else ''}), so their points do not "
             "correspond. Export the fits of `lpdssrep study`, which numbers all alike."
         )
+
+
+def _repeats_people(covariates: dict[str, list[str]]) -> bool:
+    people = [person_key(cell) for name, cells in covariates.items() if spelling_key(name) == PERSON for cell in cells]
+    return len(set(people)) < len(people)
 
 
 def _columns(fits: Sequence[Fit], subjects: list[Subject] | None) -> tuple[list[str] | None, dict[str, list[str]]]:

@@ -17,6 +17,7 @@ from ..correspondence.template import identity_of
 from ..errors import InputError, LPDSSRepError
 from ..files import PARTIAL_PREFIX, PathLike, write_text
 from ..io.exports.kinds import COHORT_KINDS, export_cohort
+from ..io.exports.salt import NO_TWO_GROUP_TABLES
 from ..io.skeletons.saved_fit import load
 from ..model.fit import Fit
 from ..model.kinds import SWEPT, Grid
@@ -91,7 +92,9 @@ def write_folder(
     ]
     if result.overall:
         written += [write_regions(result, root / REGIONS_TABLE), write_measures(result, root / MEASURES_TABLE)]
-    result = replace(result, notes=tuple(note for note in result.notes if note != NO_REPORT))
+    result = replace(result, notes=tuple(note for note in result.notes if note not in (NO_REPORT, NO_TWO_GROUP_TABLES)))
+    if "salt" in exports and not result.global_test:
+        result = replace(result, notes=(*result.notes, NO_TWO_GROUP_TABLES))
     try:
         from .html import write_report
 
@@ -118,7 +121,8 @@ def _write_exports(result: StudyData, fits: Mapping[str, Fit], kinds: Sequence[s
             yield from export_cohort(own, kind, folder, groups if any(groups) else None, covariates | people)
         else:
             # SlicerSALT's tables need a group, and would take the people's numbers for a covariate.
-            yield from export_cohort(own, kind, folder, [group or "no group" for group in groups], covariates)
+            classes = [subject.arm for subject in subjects] if result.global_test else []
+            yield from export_cohort(own, kind, folder, [group or "no group" for group in groups], covariates, classes)
 
 
 def _earlier_files(root: Path) -> Iterator[Path]:

@@ -48,10 +48,12 @@ def export_cohort(
     folder: PathLike,
     groups: Sequence[str] | None = None,
     covariates: Mapping[str, Sequence[str]] | None = None,
+    classes: Sequence[str] | None = None,
 ) -> list[Path]:
     """Write fits that are numbered alike, as a study leaves them, as one of `COHORT_KINDS`.
 
-    `groups` and each of the `covariates` have a value for each fit. "salt" needs the groups.
+    `groups` and each of the `covariates` have a value for each fit. "salt" needs the groups. Its tables for
+    two independent groups are coded by `classes`, or else by the groups; with `classes=()` they are left out.
     """
     if kind not in COHORT_KINDS:
         raise InputError(f"A cohort can be exported as {' or '.join(COHORT_KINDS)}, not as {kind!r}.")
@@ -64,8 +66,12 @@ def export_cohort(
         return [write_features(Path(folder) / "features.csv", fits, columns)]
     if groups is None:
         raise InputError("SlicerSALT's tables need each subject's group.")
+    if classes is None:
+        classes = groups
+    elif len(classes) not in (0, len(fits)):
+        raise InputError("Give one class for every fit, or none.")
     check_distinct_files([fit.name for fit in fits])
-    return write_salt_study(Path(folder), fits, groups, covariates)
+    return write_salt_study(Path(folder), fits, groups, covariates, classes)
 
 
 def check_one_grid(fits: Sequence[Fit]) -> None:

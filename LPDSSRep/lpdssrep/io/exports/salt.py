@@ -27,14 +27,26 @@ SREP_GRID = (24, 2)
 ALIGNMENT_ROUNDS = 10
 # A text column with more values than this is a name or a date, not a factor.
 MOST_LEVELS = 10
+TWO_GROUP_MODULES = ("SlicerDWD", "SRepHypothesisTesting")
+NO_TWO_GROUP_TABLES = (
+    f"The export has no tables for {' and '.join(TWO_GROUP_MODULES)}, "
+    "because they can only compare two groups with one row for each person."
+)
 
 log = logging.getLogger("lpdssrep")
 
 
 def write_salt_study(
-    folder: Path, fits: Sequence[Fit], groups: Sequence[str], covariates: Mapping[str, Sequence[str]]
+    folder: Path,
+    fits: Sequence[Fit],
+    groups: Sequence[str],
+    covariates: Mapping[str, Sequence[str]],
+    classes: Sequence[str],
 ) -> list[Path]:
-    """The fits must share one grid and be numbered alike. The modules use paths as written, so they are absolute."""
+    """The fits must share one grid and be numbered alike. The modules use paths as written, so they are absolute.
+
+    `classes` are what the modules for two independent groups compare. Without them, those get no tables.
+    """
     folder = folder.absolute()
     meshes, sreps, total = [], [], np.zeros(1)
     for fit, skeleton in zip(fits, _aligned([fit.skeleton for fit in fits])):
@@ -57,12 +69,16 @@ def write_salt_study(
             zip(_for_mfsda(meshes, folder), *(values for _, values in design)),
         ),
     }
-    for module, files in (("SlicerDWD", meshes), ("SRepHypothesisTesting", sreps)):
-        if len(levels) == 2:
-            tables[module] = ([], zip(files, codes))
-        else:
-            (folder / f"{module}.csv").unlink(missing_ok=True)
-            log.warning(f"{module} compares two groups, and there are {len(levels)}, so it gets no table.")
+    compared, two_group_files = sorted(set(classes)), dict(zip(TWO_GROUP_MODULES, (meshes, sreps)))
+    for name in (*two_group_files, "classes"):
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+    for module, files in two_group_files.items():
+        if len(compared) == 2:
+            tables[module] = ([], zip(files, map(compared.index, classes)))
+        elif compared:
+            log.warning(f"{module} compares two groups, and there are {len(compared)}, so it gets no table.")
+    if len(compared) == 2 and list(classes) != list(groups):
+        written.append(write_csv(folder / "classes.csv", ["code", "class"], enumerate(compared)))
     written += [write_csv(folder / f"{module}.csv", *table, marked=False) for module, table in tables.items()]
     return [*written, write_csv(folder / "groups.csv", ["code", "group"], enumerate(levels))]
 
