@@ -132,7 +132,7 @@ def slicer(arguments: Sequence[str]) -> None:
 
 
 def bench(arguments: Sequence[str]) -> None:
-    """Print the benchmarks: all of them, or "fitting", "levels", "refinements", "statistics" or "study"."""
+    """Print the benchmarks: all of them, or "fitting", "levels", "patient", "refinements", "statistics" or "study"."""
     set_up("test")
     scripts = {path.stem.split("_")[-1]: path for path in sorted((ROOT / "Testing/benchmarks").glob("bench_*.py"))}
     if unknown := set(arguments) - set(scripts):

@@ -5,6 +5,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRep.py
   LPDSSRepLib/__init__.py
   LPDSSRepLib/jobs/__init__.py
+  LPDSSRepLib/jobs/comparing.py
   LPDSSRepLib/jobs/messages.py
   LPDSSRepLib/jobs/process.py
   LPDSSRepLib/jobs/runner.py
@@ -14,6 +15,8 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepLib/panel/__init__.py
   LPDSSRepLib/panel/actions.py
   LPDSSRepLib/panel/advanced.py
+  LPDSSRepLib/panel/compareForm.py
+  LPDSSRepLib/panel/comparing.py
   LPDSSRepLib/panel/correcting.py
   LPDSSRepLib/panel/exporting.py
   LPDSSRepLib/panel/fitting.py
@@ -40,6 +43,13 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepLib/scene/labelNames.py
   LPDSSRepLib/scene/nodes.py
   LPDSSRepLib/scene/orders.py
+  LPDSSRepLib/scene/overlay.py
+  LPDSSRepLib/scene/patient/__init__.py
+  LPDSSRepLib/scene/patient/references.py
+  LPDSSRepLib/scene/patient/requests.py
+  LPDSSRepLib/scene/patient/sample.py
+  LPDSSRepLib/scene/patient/store.py
+  LPDSSRepLib/scene/patient/views.py
   LPDSSRepLib/scene/pieces.py
   LPDSSRepLib/scene/presenter.py
   LPDSSRepLib/scene/profile.py
@@ -360,8 +370,10 @@ set(MODULE_PYTHON_RESOURCES
   Resources/Icons/LPDSSRepSampleEllipsoid.png
   Resources/Icons/LPDSSRepSampleHippocampus.png
   Resources/Icons/LPDSSRepSampleJaw.png
+  Resources/Icons/LPDSSRepSamplePatient.png
   Resources/Icons/LPDSSRepSampleTwistedSlab.png
   Resources/UI/LPDSSRep.ui
+  Resources/UI/LPDSSRepCompare.ui
   lpdssrep/experiments/experiments.html.j2
   lpdssrep/patient/page.html.j2
   lpdssrep/py.typed

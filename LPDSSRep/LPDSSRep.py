@@ -19,6 +19,7 @@ from LPDSSRepLib import sampleData
 
 FILE_TYPE = "LPDSSRepFit"
 SUFFIXES = (".lpdssrep.json", ".lpdssrep2d.json")
+REFERENCE_SUFFIX = ".lpdssrep-norms.json"
 # Above that of the readers and writers of any .json file.
 CONFIDENCE = 0.9
 
@@ -88,13 +89,19 @@ class _FitFiles:
 
 class LPDSSRepFileReader(_FitFiles):
     def extensions(self) -> list[str]:
-        return [f"{self.description()} (*{suffix})" for suffix in SUFFIXES]
+        return [f"{self.description()} (*{suffix})" for suffix in (*SUFFIXES, REFERENCE_SUFFIX)]
 
     def canLoadFileConfidence(self, filePath: str) -> float:
-        return CONFIDENCE if filePath.lower().endswith(SUFFIXES) else 0.0
+        return CONFIDENCE if filePath.lower().endswith((*SUFFIXES, REFERENCE_SUFFIX)) else 0.0
 
     def load(self, properties: dict[str, Any]) -> bool:
-        self.parent.loadedNodes = self._attempt(lambda files: files.readFit(slicer.mrmlScene, properties["fileName"]))
+        from LPDSSRepLib.scene.patient.references import useReference
+
+        path = properties["fileName"]
+        isReference = path.lower().endswith(REFERENCE_SUFFIX)
+        self.parent.loadedNodes = self._attempt(
+            lambda files: (useReference if isReference else files.readFit)(slicer.mrmlScene, path)
+        )
         return bool(self.parent.loadedNodes)
 
 

@@ -84,6 +84,8 @@ def main() -> None:
     }
     for name, surface in surfaces.items():
         save(thumbnail((surface, TISSUE)), ICONS / f"LPDSSRepSample{name.title().replace('_', '')}.png")
+    person = samples.people(1, 7, atrophy=3)[0]
+    save(thumbnail((person.left, TISSUE), (person.right, SECOND_TISSUE)), ICONS / "LPDSSRepSamplePatient.png")
     pair = (surfaces["hippocampus"], TISSUE), (surfaces["caudate"], SECOND_TISSUE)
     save(thumbnail(*pair), ICONS / "LPDSSRepSampleDonor.png")
 

@@ -97,4 +97,5 @@ def main() -> None:
     take_stages(logic, panel.session.fit)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import slicer
 
-from lpdssrep import Fit, Fit2D, FitWarning, InputError, Settings
+from lpdssrep import Assessment, Fit, Fit2D, FitWarning, InputError, Reference, Settings
 from lpdssrep.api import settings_with, template_from
 from lpdssrep.files import PathLike
 from lpdssrep.model import Stages
+from lpdssrep.patient import HEALTHY
 from lpdssrep.surface import Label
 
+from .jobs.comparing import compareObjects
 from .jobs.tasks import divideObject, exportFits, fitObject
 from .scene.exports import exportable
 from .scene.labelNames import useLabelTable
 from .scene.orders import FitOrder, divisionArguments
+from .scene.patient.references import referenceIn, useReference
+from .scene.patient.requests import Request, covariatesFor, setCovariates
+from .scene.patient.store import putComparison
+from .scene.patient.views import lookAtRegion, showComparison
 from .scene.presenter import Presenter, checkedLayers
 from .scene.profile import plotProfile
 from .scene.samples import addSample
+from .scene.selection import Selection
 from .scene.store import OUT_OF_DATE, AnyFit, FitStore, StoredFit, verdictOf
 from .scene.subjects import Subject, subjectOf
 
@@ -104,6 +111,47 @@ class LPDSSRepLogic:
         self._presenter.showDivision(subject, stages)
         _warn(subject.name, doubts)
         return stages
+
+    def compare(
+        self,
+        node: Any,
+        segment: str | None = None,
+        *,
+        against: str,
+        label: Label | str | None = None,
+        other: Any = None,
+        otherSegment: str | None = None,
+        otherLabel: Label | str | None = None,
+        covariates: Mapping[str, Any] | None = None,
+        side: str = "",
+        settings: Settings | None = None,
+    ) -> Assessment:
+        """Hold an object against the "other side", an "earlier" scan or "healthy" people; store that, and show it.
+
+        `other`, `otherSegment` and `otherLabel` name the other object; its node is by default the same. Healthy
+        people are those of `useReference`, and there the other side adds asymmetry. The node keeps `covariates`.
+        """
+        subject, selection, partner = subjectOf(node, segment, label), Selection(self._scene), None
+        if any(each is not None for each in (other, otherSegment, otherLabel)):
+            partner = subjectOf(node if other is None else other, otherSegment, otherLabel)
+        request = Request(against, subject, partner)
+        if against == HEALTHY and selection.reference is not None:
+            setCovariates(node, covariates or {})
+            values = covariatesFor(node, referenceIn(selection.reference))
+            request = Request(against, subject, partner, selection.reference, values, side)
+        request.check()
+        arguments, fingerprints = request.arguments(settings or Settings())
+        stored = putComparison(self._scene, request, compareObjects(**arguments), fingerprints)
+        selection.follow(self._store.find(subject), subject)
+        selection.against = against
+        showComparison(stored)
+        lookAtRegion(stored)
+        _warn(subject.name, stored.result.all_warnings)
+        return stored.result
+
+    def useReference(self, reference: Reference | PathLike, name: str = "") -> None:
+        """Keep a reference, or a saved one, in the scene, and choose it for comparisons with healthy people."""
+        useReference(self._scene, reference, name)
 
     def fits(self) -> list[Any]:
         """The fits in the scene, with a `FitWarning` for each that is out of date."""

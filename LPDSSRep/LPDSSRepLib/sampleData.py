@@ -52,6 +52,7 @@ def registerSamples() -> None:
     for name in GENERATED:
         thumbnail = ICONS / f"LPDSSRepSample{name.title().replace(' ', '')}.png"
         registerSample(f"Generated {name}", partial(_loadGenerated, name), thumbnail)
+    registerSample("Generated patient\nand reference", _loadPatient, ICONS / "LPDSSRepSamplePatient.png")
     registerSample(
         "Allen donor brain\n(CC BY 4.0)",
         _loadDonorBrain,
@@ -66,6 +67,13 @@ def _loadGenerated(name: str) -> Any:
     from .scene.samples import addSample
 
     return addSample(slicer.mrmlScene, name)
+
+
+def _loadPatient() -> None:
+    """The reference takes some seconds to make, which the module's panel does in the background."""
+    slicer.util.selectModule("LPDSSRep")
+    panel = slicer.util.getModuleWidget("LPDSSRep").panel
+    panel.session.act(panel.comparing.loadSample)
 
 
 def _loadDonorBrain() -> Any:

@@ -42,7 +42,7 @@ def fitObject(
         if part == "slice":
             fit = lpdssrep.fit_2d(_slice(source), name=name, settings=settings)
         else:
-            surface = _solid(source, part, settings)
+            surface = solidOf(source, part, settings)
             fit = lpdssrep.fit(surface, name=name, settings=settings, progress=progress, template=template)
     return replace(fit, source=dict(origin or {}))
 
@@ -53,7 +53,7 @@ def divideObject(
     """Boundary division and CVS alone, and warnings about them."""
     if progress:
         progress(0.3, "Dividing the boundary")
-    surface = _solid(source, part, settings)
+    surface = solidOf(source, part, settings)
     ground = lay_groundwork(surface, settings.delta)
     unsound = [] if ground.division.sound else ["The boundary has no clear top and bottom, whatever the delta."]
     return ground.stages, [*surface.warnings, *unsound]
@@ -87,6 +87,6 @@ def _slice(source: Any) -> tuple[Array, Array]:
     return mask, affine
 
 
-def _solid(source: Any, part: str, settings: Settings) -> Surface:
+def solidOf(source: Any, part: str, settings: Settings) -> Surface:
     surface = surface_of(source, None, None, None, settings)
     return lpdssrep.split_mandible(surface)[HALVES.index(part)] if part in HALVES else surface

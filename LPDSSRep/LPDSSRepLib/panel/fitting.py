@@ -23,7 +23,7 @@ from ..scene.labelNames import partsOf
 from ..scene.nodes import isA
 from ..scene.orders import FitOrder, divisionArguments, refitArguments
 from ..scene.store import StoredFit, inNameOrder
-from ..scene.subjects import Subject, segmentNames
+from ..scene.subjects import Subject, keyOf, segmentNames
 from .packages import ensurePackage
 from .parameters import settingsOf
 from .session import Session
@@ -131,10 +131,10 @@ class FittingSection:
             parts = partsOf(chosen[0].node)
             earlier = [part.key for part in parts if f"{part.title} {part.name}" in self._ticked]
             nuclei = [part.key for part in parts if _isNucleus(part.text)]
-            if (keys := askForParts(parts, earlier or nuclei or [_keyOf(chosen[0])])) is None:
+            if (keys := askForParts(parts, earlier or nuclei or [keyOf(chosen[0])])) is None:
                 return
             self._ticked = [f"{part.title} {part.name}" for part in parts if part.key in keys]
-            subjects = [each for each in subjects if _keyOf(each) in keys]
+            subjects = [each for each in subjects if keyOf(each) in keys]
         self._fitMany(subjects, [])
 
     def _fitCases(self) -> None:
@@ -205,10 +205,6 @@ def _partCount(node: Any) -> int:
 def _isNucleus(name: str) -> bool:
     """A stem must start a word, or the hypothalamus and the parahippocampal gyrus would count."""
     return any(word.startswith(NUCLEI) for word in re.findall("[a-z]+", name.lower()))
-
-
-def _keyOf(subject: Subject) -> str:
-    return subject.segmentId or ",".join(map(str, subject.labels or ()))
 
 
 def _withHint(message: str) -> str:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from functools import partial
 
-import qt
 import slicer
 
 from ..scene.drawing import Drawing
 from ..scene.pieces import LAYERS
 from ..scene.profile import plotProfile
 from .session import Session
+from .widgets import showChart
 
 
 class LayerSection:
@@ -36,15 +36,8 @@ class LayerSection:
     def _plot(self) -> None:
         stored = self._session.selection.current
         if stored is not None:
-            layouts = slicer.app.layoutManager()
-            # Left to itself, Slicer would put the plot in place of the 3D view.
-            if not any(layouts.plotWidget(index).visible for index in range(layouts.plotViewCount)):
-                layouts.setLayout(slicer.vtkMRMLLayoutNode.SlicerLayoutConventionalPlotView)
-                qt.QTimer.singleShot(0, partial(self._session.presenter.lookAt, stored.fit))
-            # ShowChartInLayout would trade any layout that it does not know for one without the 3D view.
-            application, chart = slicer.app.applicationLogic(), plotProfile(slicer.mrmlScene, stored.fit, stored.name)
-            application.GetSelectionNode().SetActivePlotChartID(chart.GetID())
-            application.PropagatePlotChartSelection()
+            chart = plotProfile(slicer.mrmlScene, stored.fit, stored.name)
+            showChart(chart, partial(self._session.presenter.lookAt, stored.fit))
 
     def _centre(self) -> None:
         if stored := self._session.selection.current:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import qt
@@ -10,6 +11,7 @@ import vtk
 
 from ..scene.nodes import isA
 from .advanced import AdvancedSection
+from .comparing import ComparingSection
 from .correcting import CorrectingSection
 from .exporting import ExportSection
 from .fitting import FittingSection
@@ -29,6 +31,8 @@ MODIFIED = vtk.vtkCommand.ModifiedEvent
 class Panel:
     def __init__(self, uiPath: str) -> None:
         self.widget = slicer.util.loadUI(uiPath)
+        compareTab = slicer.util.loadUI(str(Path(uiPath).with_name("LPDSSRepCompare.ui")))
+        self.widget.findChild(qt.QTabWidget, "tabs").addTab(compareTab, compareTab.windowTitle)
         self.ui = slicer.util.childWidgetVariables(self.widget)
         self.session = Session(self.ui, self.refresh)
         self._entered = self._refreshing = False
@@ -43,7 +47,8 @@ class Panel:
         self._fitting, self._layers = FittingSection(session), LayerSection(session)
         self._sections: list[Any] = [InputSection(session), self._fitting, ReviewSection(session), self._layers]
         self._sections += [SweepSection(session), CorrectingSection(session, self._fitting.refit)]
-        self._sections += [ExportSection(session), AdvancedSection(session)]
+        self.comparing = ComparingSection(session)
+        self._sections += [ExportSection(session), self.comparing, AdvancedSection(session)]
         self._sceneTags = [
             scene.AddObserver(scene.StartCloseEvent, self._onSceneClosing),
             *(
@@ -98,8 +103,8 @@ class Panel:
         node, vertices = selection.input, selection.vertices
         wanted = {(each, MODIFIED) for each in (selection.node, selection.fitNode, node) if each is not None}
         wanted |= {(model, model.DisplayModifiedEvent) for model in (drawing.models() if drawing else ())}
-        if node is not None:
-            wanted |= {(node, event) for event in (node.TransformModifiedEvent, *_shapeEvents(node))}
+        for each in {node, *self.comparing.watchedNodes()} - {None}:
+            wanted |= {(each, event) for event in (each.TransformModifiedEvent, *_shapeEvents(each))}
         if vertices is not None:
             events = (
                 vertices.PointPositionDefinedEvent,

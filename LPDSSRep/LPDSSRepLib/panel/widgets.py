@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -31,6 +31,18 @@ def plainToolTip(text: str) -> str:
 
 def confirm(question: str) -> bool:
     return bool(slicer.util.confirmOkCancelDisplay(question, textFormat=qt.Qt.PlainText))
+
+
+def showChart(chart: Any, afterNewLayout: Callable[[], None]) -> None:
+    layouts = slicer.app.layoutManager()
+    # Left to itself, Slicer would put the plot in place of the 3D view.
+    if not any(layouts.plotWidget(index).visible for index in range(layouts.plotViewCount)):
+        layouts.setLayout(slicer.vtkMRMLLayoutNode.SlicerLayoutConventionalPlotView)
+        qt.QTimer.singleShot(0, afterNewLayout)
+    # ShowChartInLayout would trade any layout that it does not know for one without the 3D view.
+    application = slicer.app.applicationLogic()
+    application.GetSelectionNode().SetActivePlotChartID(chart.GetID())
+    application.PropagatePlotChartSelection()
 
 
 @contextmanager

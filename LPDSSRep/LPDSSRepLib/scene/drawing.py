@@ -19,6 +19,8 @@ OWNER = "LPDSSRep.Owner"
 LAYER = "LPDSSRep.Layer"
 PIECE = "LPDSSRep.Piece"
 FOLDER = "LPDSSRep.Folder"
+# The attribute of a comparison's node, which holds its kind; and the layer of its models.
+COMPARISON, COMPARISON_LAYER = "LPDSSRep.Comparison", "comparison"
 
 # Slicer's own colour tables. Both can be read with any colour blindness.
 SEQUENTIAL_COLORS = "vtkMRMLColorTableNodeFileViridis.txt"

@@ -24,6 +24,27 @@ def newMarkedNode(scene: Any, className: str, attribute: str, value: str, name: 
     return scene.AddNode(node)
 
 
+def addTextNode(scene: Any, name: str, text: str, extension: str, attributes: dict[str, str]) -> Any:
+    """One that is saved as a file of its own, with that extension."""
+    node = slicer.vtkMRMLTextNode()
+    # Slicer can't reopen a .mrb in which the name of a node with a file has an ampersand.
+    node.SetName(scene.GenerateUniqueName(name.replace("&", "+")))
+    node.SetText(text)
+    for key, value in attributes.items():
+        node.SetAttribute(key, value)
+    addWithFile(scene, node, extension)
+    return node
+
+
+def addWithFile(scene: Any, textNode: Any, extension: str) -> None:
+    textNode.SetForceCreateStorageNode(slicer.vtkMRMLTextNode.CreateStorageNodeAlways)
+    scene.AddNode(textNode)
+    textNode.AddDefaultStorageNode()
+    # A .mrb is written by the storage node alone, without our file writer.
+    textNode.GetStorageNode().SetSupportedReadFileExtensions([extension])
+    textNode.GetStorageNode().SetSupportedWriteFileExtensions([extension])
+
+
 def moduleNode(scene: Any, moduleName: str) -> Any:
     """A module's parameter node, made on first use."""
     node = scene.GetSingletonNode(moduleName, "vtkMRMLScriptedModuleNode")

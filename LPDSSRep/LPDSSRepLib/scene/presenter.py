@@ -1,4 +1,4 @@
-"""What the views show: the drawings of fits and of a trial division, the faded inputs, the camera and the plot."""
+"""What the views show: the drawings of fits, divisions and comparisons, faded inputs, the camera and the plot."""
 
 from __future__ import annotations
 
@@ -10,12 +10,23 @@ import numpy as np
 from lpdssrep import Fit, Fit2D, InputError
 from lpdssrep.model import Stages
 
-from .drawing import LAYER, OWNER, Drawing, drawnModels, removeFromTree, removeModels
+from .drawing import (
+    COMPARISON,
+    COMPARISON_LAYER,
+    LAYER,
+    OWNER,
+    Drawing,
+    Piece,
+    drawnModels,
+    removeFromTree,
+    removeModels,
+)
+from .overlay import removeOverlay
 from .pieces import DEFAULT_LAYERS, LAYERS, RIVALS, fitPieces, stagePieces
 from .profile import plotProfile, profileChart, removeProfile
 from .selection import Selection, candidateKey
 from .spotlight import showLabelMap, spotlight
-from .store import INPUT, AnyFit, FitStore, StoredFit, isFitNode
+from .store import INPUT, OTHER, AnyFit, FitStore, StoredFit, isFitNode
 from .subjects import Subject
 from .views import lookAt
 
@@ -81,10 +92,26 @@ class Presenter:
             up = stages.points[stages.top].mean(axis=0) - stages.points[~stages.top].mean(axis=0)
             lookAt(self._scene, stages.points, up=up)
 
+    def showComparison(self, node: Any, title: str, pieces: list[Piece]) -> None:
+        self._clear(keep=[node])
+        Drawing(node).draw(title, pieces, {COMPARISON_LAYER})
+        self._fadeInputs()
+        showLabelMap(self._scene, node.GetNodeReference(INPUT))
+
+    def hideComparison(self) -> None:
+        if self.comparison is not None:
+            self._clear(keep=[owner for owner in self._owners() if not _isComparison(owner)])
+            self._fadeInputs()
+
+    @property
+    def comparison(self) -> Any:
+        """The node of the one that is drawn, or None."""
+        return next(filter(_isComparison, self._owners()), None)
+
     @property
     def trial(self) -> Drawing | None:
         """The trial division, if one is drawn."""
-        return next((Drawing(owner) for owner in self._owners() if not isFitNode(owner)), None)
+        return next((Drawing(owner) for owner in self._owners() if owner.GetAttribute(TRIAL) is not None), None)
 
     def lookAt(self, *fits: AnyFit) -> None:
         first = fits[0]
@@ -141,6 +168,7 @@ class Presenter:
     def _clear(self, keep: Collection[Any]) -> None:
         leaving = [owner for owner in self._owners() if owner not in keep]
         removeModels([model for model in self._models() if model.GetNodeReference(OWNER) not in keep])
+        removeOverlay(self._scene, keep)
         for owner in leaving:
             owner.RemoveAttribute(TRIAL)
 
@@ -150,8 +178,10 @@ class Presenter:
 
     def _fadeInputs(self) -> None:
         """Other subjects' segmentations often lie in the same place, and would be taken for this one's."""
-        shown = [owner.GetNodeReference(INPUT) if isFitNode(owner) else owner for owner in self._owners()]
+        shown = [owner if owner.GetAttribute(TRIAL) else owner.GetNodeReference(INPUT) for owner in self._owners()]
         others = [stored.node.GetNodeReference(INPUT) for stored in FitStore(self._scene).all()]
+        if (comparison := self.comparison) is not None:
+            others.append(comparison.GetNodeReference(OTHER))
         spotlight(self._scene, set(shown), set(others) if any(shown) else ())
 
 
@@ -165,5 +195,9 @@ def checkedLayers(layers: Collection[str]) -> set[str]:
 def _isOurs(model: Any) -> bool:
     owner = model.GetNodeReference(OWNER)
     if owner is None:
-        return model.GetAttribute(LAYER) in LAYERS
-    return isFitNode(owner) or owner.GetAttribute(TRIAL) is not None
+        return model.GetAttribute(LAYER) in (*LAYERS, COMPARISON_LAYER)
+    return isFitNode(owner) or _isComparison(owner) or owner.GetAttribute(TRIAL) is not None
+
+
+def _isComparison(owner: Any) -> bool:
+    return owner.GetAttribute(COMPARISON) is not None

@@ -48,6 +48,8 @@ class _Reference:
 class Selection:
     input, fitNode, vertices, template = _Reference(), _Reference(), _Reference(), _Reference()
     segmentId, labels, kind = _Text(), _Text(), _Text()
+    # The kind of comparison, and the node of its norms.
+    against, reference = _Text(), _Reference()
     # The `candidateKey` of what is drawn in place of the kept candidate.
     preview = _Text()
 

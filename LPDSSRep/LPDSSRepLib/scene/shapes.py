@@ -47,6 +47,15 @@ def loop(points: Array, radius: float) -> Any:
     return tubes(np.r_[points, points[:1]], radius)
 
 
+def contour(points: Array, triangles: Array, values: Array, level: float, radius: float) -> Any:
+    """Tubes along the line of a surface where its values cross the level."""
+    lines = vtk.vtkContourFilter()
+    lines.SetValue(0, level)
+    lines.ComputeScalarsOff()
+    found = _through(lines, withValues(to_polydata(points, triangles), values, "values"))
+    return _through(_tubeFilter(radius), _through(vtk.vtkStripper(), found))
+
+
 def arrows(tails: Array, tips: Array, radius: float) -> Any:
     tails, tips = tails.reshape(-1, 3), tips.reshape(-1, 3)
     necks = tips - unit(tips - tails) * np.minimum(ARROWHEAD_LENGTH * radius, length(tips - tails) / 2)[:, None]

@@ -18,7 +18,7 @@ from lpdssrep.io import loads, loads_2d, name_key
 from lpdssrep.model import SUFFIX, SUFFIX_2D, Verdict, dumps
 from lpdssrep.surface import parse_label
 
-from .nodes import nodesOfClass
+from .nodes import addWithFile, nodesOfClass
 from .sources import sameFingerprint, snapshotOf
 from .subjects import Subject
 
@@ -30,6 +30,8 @@ DIMENSIONS = "LPDSSRep.Dimensions"
 # The review, or else the verdict. It lets a list of fits be shown without reading every one.
 STATUS = "LPDSSRep.Status"
 INPUT = "LPDSSRep.Input"
+# What a comparison holds its input against.
+OTHER = "LPDSSRep.Other"
 SEGMENT = "LPDSSRep.SegmentID"
 LABELS = "LPDSSRep.Labels"
 PART = "LPDSSRep.Part"
@@ -180,16 +182,8 @@ class FitStore:
             node.SetAttribute(STALE, None)
         StoredFit(node).write(fit if fit.name == name else replace(fit, name=name), detail=detail)
         if not stored:
-            self._add(node, SUFFIX_2D if isinstance(fit, Fit2D) else SUFFIX)
+            addWithFile(self.scene, node, (SUFFIX_2D if isinstance(fit, Fit2D) else SUFFIX)[1:])
         return StoredFit(node)
-
-    def _add(self, node: Any, suffix: str) -> None:
-        node.SetForceCreateStorageNode(slicer.vtkMRMLTextNode.CreateStorageNodeAlways)
-        self.scene.AddNode(node)
-        node.AddDefaultStorageNode()
-        # A .mrb is written by the storage node alone, without our file writer.
-        node.GetStorageNode().SetSupportedReadFileExtensions([suffix[1:]])
-        node.GetStorageNode().SetSupportedWriteFileExtensions([suffix[1:]])
 
     def _fitsOf(self, node: Any) -> list[StoredFit]:
         return [stored for stored in self.all() if stored.node.GetNodeReferenceID(INPUT) == node.GetID()]

@@ -84,6 +84,11 @@ def subjectOf(node: Any, segment: str | None = None, label: Any = None, part: st
     raise InputError(f"Give a segmentation, a label-map volume or a model node to fit, not a {kind}.")
 
 
+def keyOf(subject: Subject) -> str:
+    """As `Part.key`."""
+    return subject.segmentId or ",".join(map(str, subject.labels or ()))
+
+
 def segmentNames(node: Any) -> dict[str, str]:
     """By segment ID, in the segmentation's order."""
     segmentation = node.GetSegmentation()

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from ..doors import lazy_door
 
 if TYPE_CHECKING:
-    from .generated import generated_reference
+    from .assessment import NO_REPORT
+    from .generated import SAMPLE_PEOPLE, generated_reference
     from .naming import OPPOSITE
     from .record import ASYMMETRY, EARLIER, HEALTHY, OTHER_SIDE, colour_limit
     from .reference import REFERENCE_FILE
@@ -22,10 +23,12 @@ __all__ = [
     "FOR_RESEARCH",
     "HEALTHY",
     "MAPS",
+    "NO_REPORT",
     "OPPOSITE",
     "OTHERS",
     "OTHER_SIDE",
     "REFERENCE_FILE",
+    "SAMPLE_PEOPLE",
     "TITLES",
     "colour_limit",
     "dumps_assessment",

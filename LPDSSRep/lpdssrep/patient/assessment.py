@@ -38,12 +38,17 @@ class Assessment(AssessmentRecord):
         """The answer, then one for each region, then how to read them."""
         return sentences_of(self)
 
+    @property
+    def all_warnings(self) -> tuple[str, ...]:
+        """With those of its asymmetry."""
+        return tuple(dict.fromkeys((*self.warnings, *(self.asymmetry.warnings if self.asymmetry else ()))))
+
     def save_report(self, path: PathLike) -> Path:
         """Write one page of HTML, which needs no other file."""
         try:
             from .page import page_html
 
-            return write_text(path, page_html(self, self.asymmetry))
+            return write_text(path, page_html(self, self.asymmetry, self.all_warnings))
         except ImportError:
             raise LPDSSRepError(NO_REPORT) from None
 

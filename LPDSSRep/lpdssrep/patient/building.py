@@ -188,7 +188,7 @@ def _remarks(used: Sequence[Entry], controls: Controls, odd: Sequence[str]) -> I
     if (fewest := min(map(len, controls.by_side))) + 1 < 1 / ALPHA:
         yield (
             f"With {fewest} people, the least p is {1 / (fewest + 1):.2g}, so no patient can be flagged at "
-            f"{ALPHA:.0%}. That needs {round(1 / ALPHA) - 1} people, and finding small changes needs about 100."
+            f"{ALPHA:.0%}. That needs {round(1 / ALPHA) - 1} people, and finding small changes needs over 100."
         )
     if len({entry.fit.settings.smoothing for entry in used if entry.fit}) > 1:
         yield "The controls' fits differ in their smoothing, which widens the norms. Fit them all alike."

@@ -16,12 +16,12 @@ from ..study.options import StudyOptions
 from .building import reference_of
 from .reference import Reference
 
-PEOPLE, SEED = 40, 1
+SAMPLE_PEOPLE, SEED = 40, 1
 # The mean of so many objects is a good enough template, and more would only take time.
 AVERAGED = 8
 
 
-def generated_reference(count: int = PEOPLE, progress: Progress | None = None) -> Reference:
+def generated_reference(count: int = SAMPLE_PEOPLE, progress: Progress | None = None) -> Reference:
     """Of both hippocampi at 1 mm, allowing for age, sex and head size. It is made in this process."""
     report, options = progress or (lambda fraction, words: None), StudyOptions(covariates=("age", "sex", "head_size"))
     members: list[Member] = []

@@ -106,8 +106,9 @@ def _cells(row: Row) -> Iterator[tuple[str, Any]]:
         yield from {"status": "failed", "warnings": row.error}.items()
         return
     assert result.p is not None
+    warnings = result.all_warnings
     yield from {"p": result.p, "flagged": result.p <= ALPHA, "least_p": result.least_p, "side": result.side}.items()
-    yield from {"status": "check" if result.warnings else "good", "warnings": " ".join(result.warnings)}.items()
+    yield from {"status": "check" if warnings else "good", "warnings": " ".join(warnings)}.items()
     for name, measure in result.measures.items():
         yield from {f"{name}_{UNITS[name]}": measure.value, f"{name}_percentile": measure.percentile}.items()
     yield "regions", len(result.regions)

@@ -24,7 +24,7 @@ PROFILE_INCHES = 2.3
 MOST_REGIONS = 5
 
 
-def page_html(result: AssessmentRecord, asymmetry: AssessmentRecord | None) -> str:
+def page_html(result: AssessmentRecord, asymmetry: AssessmentRecord | None, warnings: tuple[str, ...]) -> str:
     with report_style():
         figures = {"map": data_address(_map_figure(result)), "profiles": data_address(_profile_figure(result))}
     environment = jinja2.Environment(
@@ -47,7 +47,7 @@ def page_html(result: AssessmentRecord, asymmetry: AssessmentRecord | None) -> s
         table=table_of(result),
         figures=figures,
         asymmetry=sentences_of(asymmetry)[: 1 + min(len(asymmetry.regions), 2)] if asymmetry else (),
-        warnings=(asymmetry or result).warnings,
+        warnings=warnings,
         for_research=FOR_RESEARCH,
         version=__version__,
     )

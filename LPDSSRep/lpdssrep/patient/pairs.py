@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..correspondence.template import USUAL_MISFIT, make_template
 from ..errors import FitError, InputError
 from ..fitting.geometry.solid import Solid, solid_of
 from ..fitting.pipeline import Progress
-from ..io.sources import identity, naming, surface_of
+from ..io.sources import identity, surface_of
 from ..model.fit import Fit
 from ..model.settings import Settings
 from ..stats.measures.rings import Rings
@@ -28,10 +29,12 @@ from ..surface.surface import Surface
 from .assessing import FOREIGN_VOLUME, voxel_text
 from .assessment import Assessment
 from .naming import anatomy_from, as_member, side_named, structure_named
-from .noise import noise_limits, noise_margins, noise_scale
+from .noise import noise_limits, noise_margins, noise_scales
 from .record import EARLIER, OTHER_SIDE, maps_of, profiles_of, whole_measures
 
 MOST_REGIONS = 5
+# Candidates of the template's sweep that are tried in turn.
+MOST_ATTEMPTS = 4
 
 
 def compare_sides(
@@ -68,11 +71,11 @@ def _compared(kind: str, members: Sequence[Member], settings: Settings, progress
     report(0.2, "Fitting the shape halfway between them")
     template = _halfway(solids, mirror, settings)
     report(0.85, "Fitting both")
-    fits = [_fitted(*each, template, settings) for each in zip(members, surfaces, mirror)]
+    fits = _both_fitted(list(zip(members, surfaces, mirror)), template, settings)
     shapes = shapes_of([fit.skeleton for fit in fits], np.array([fit.volume for fit in fits]))
     rings, (own, other) = shapes.rings, (rows_of(measures_of(shapes), row) for row in (0, 1))
-    scale = noise_scale(rings.size, [fit.voxel_size for fit in fits])
-    margins, changes = noise_margins(other, scale), difference(own, other)
+    scales = noise_scales(rings.size, [fit.voxel_size for fit in fits])
+    margins, changes = noise_margins(other, scales), difference(own, other)
     return Assessment(
         kind,
         members[0].id,
@@ -82,7 +85,7 @@ def _compared(kind: str, members: Sequence[Member], settings: Settings, progress
         whole_measures(own, other, margins, None),
         profiles_of(rings, own, other, margins),
         maps_of(rings, changes, "mm"),
-        _beyond_noise(rings, own, other, noise_limits(other, scale)),
+        _beyond_noise(rings, own, other, noise_limits(other, scales)),
         side=side_named(members[0], fits[0]),
         notes=tuple(f"{fit.name}: {note}" for fit in fits for note in fit.notes),
         warnings=tuple(_doubts(kind, members, fits, pose)),
@@ -106,11 +109,27 @@ def _halfway(solids: Sequence[Solid], mirror: Sequence[bool], settings: Settings
     return replace(template, source={"shared_pose": template.source["shared_pose"]})
 
 
+def _both_fitted(objects: Sequence[tuple[Member, Surface, bool]], template: Fit, settings: Settings) -> list[Fit]:
+    """A candidate whose sections nearly cross in the template may do so in the objects. Then the next best serves."""
+    scored = [
+        (getattr(c.goodness, f"score_{settings.score}"), c) for c in template.candidates if c.valid and c.skeleton
+    ]
+    others = [
+        template.choose(c.degrees, c.slicing) for _, c in sorted(scored, key=lambda each: -each[0])[:MOST_ATTEMPTS]
+    ]
+    for guide in (template, *(other for other in others if other is not template)):
+        with suppress(FitError):
+            return [_fitted(*each, guide, settings) for each in objects]
+    raise FitError(
+        f"No one skeleton fits both {objects[0][0].id} and {objects[1][0].id}. Check that they are the same structure, "
+        "and whole. If so, use fewer sections."
+    )
+
+
 def _fitted(member: Member, surface: Surface, mirror: bool, template: Fit, settings: Settings) -> Fit:
-    with naming(member.source):
-        fit = fit_guided(surface, template, settings, mirror)
+    fit = fit_guided(surface, template, settings, mirror)
     if fit.verdict.level == "failed":
-        raise FitError(f"{member.id}: {' '.join(fit.verdict.reasons)} Check that both are one structure, and whole.")
+        raise FitError(" ".join(fit.verdict.reasons))
     return replace(fit, **identity(member.source, member.id, member.label, member.segment))
 
 

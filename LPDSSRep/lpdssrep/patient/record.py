@@ -10,6 +10,7 @@ from ..arrays import Array, length
 from ..model.boundary import implied_boundary
 from ..model.fit import Fit
 from ..stats.measures.rings import Rings, ring_points, spread
+from ..stats.norms.calibration import ALPHA
 from ..stats.norms.findings import Finding
 from ..stats.norms.measures import SURFACE, THICKNESS, WHOLE, WHOLES, WIDTH, Measures, along_spine, at_points
 from ..study.anatomy import Anatomy
@@ -72,6 +73,11 @@ class AssessmentRecord:
     @property
     def least_p(self) -> float | None:
         return 1 / (self.people + 1) if self.people else None
+
+    @property
+    def can_flag(self) -> bool:
+        """Whether there are norms, and of enough people to reach the level."""
+        return self.least_p is not None and self.least_p <= ALPHA
 
     @property
     def stations(self) -> Array:

@@ -98,7 +98,7 @@ def first_map(result: AssessmentRecord) -> str:
 
 def _answer(result: AssessmentRecord, p: float) -> str:
     subject = "Its asymmetry is" if result.kind == ASYMMETRY else "It is"
-    if (result.least_p or 0) > ALPHA:
+    if not result.can_flag:
         verdict = f"{result.people} people are too few to say whether {subject.lower()} outside the normal range"
     else:
         verdict = f"{subject} {'outside' if p <= ALPHA else 'within'} the normal range"
