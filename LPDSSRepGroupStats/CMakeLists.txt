@@ -5,6 +5,7 @@ set(MODULE_PYTHON_SCRIPTS
   LPDSSRepGroupStats.py
   LPDSSRepGroupStatsLib/__init__.py
   LPDSSRepGroupStatsLib/jobs/__init__.py
+  LPDSSRepGroupStatsLib/jobs/named.py
   LPDSSRepGroupStatsLib/jobs/packing.py
   LPDSSRepGroupStatsLib/jobs/progress.py
   LPDSSRepGroupStatsLib/jobs/structures.py

@@ -33,10 +33,9 @@ def emblem() -> Any:
 
 def main() -> None:
     save(emblem(), ICONS / "LPDSSRepGroupStats.png")
-    # On their sides, so that the protrusion shows against the background.
-    plain, protruding = (replace(s, points=s.points[:, [0, 2, 1]] * [1, 1, -1]) for s in samples.protrusion_study(1)[0])
-    raised = replace(protruding, points=protruding.points + np.array([0, 16, 0]))
-    save(thumbnail((plain, TISSUE), (raised, SECOND_TISSUE)), ICONS / "LPDSSRepSampleStudy.png")
+    control, patient = (replace(p.left, points=p.left.points - p.left.points.mean(0)) for p in samples.atrophy_study(1))
+    beside = replace(patient, points=patient.points + np.array([22, 0, 0]))
+    save(thumbnail((control, TISSUE), (beside, SECOND_TISSUE)), ICONS / "LPDSSRepSampleStudy.png")
 
 
 if __name__ == "__main__":

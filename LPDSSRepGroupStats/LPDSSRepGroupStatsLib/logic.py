@@ -25,7 +25,7 @@ from .scene.freshness import OUT_OF_DATE, changeSince
 from .scene.gathering import isSubjectNode, rowsOfNodes
 from .scene.orders import StudyOrder
 from .scene.presenter import Presenter
-from .scene.samples import SAMPLE_COUNT, addSampleStudy
+from .scene.samples import SAMPLE_COUNT, addEllipsoids
 from .scene.store import parameterNode, readCohort, readOverview, readResult, writeResult
 from .scene.survey import survey
 from .scene.view import MEASURES, View
@@ -145,8 +145,8 @@ class LPDSSRepGroupStatsLogic:
         return None if stored is None else stored.result
 
     def loadSample(self, count: int = SAMPLE_COUNT) -> tuple[list[Any], list[Any]]:
-        """Add the generated study, and return its models: `count` plain ellipsoids, and as many with a protrusion."""
-        plain, protruding = addSampleStudy(self._scene, count).values()
+        """Add a quick generated study, and return its models: `count` plain ellipsoids, and as many with a bump."""
+        plain, protruding = addEllipsoids(self._scene, count).values()
         return plain, protruding
 
     def _study(

@@ -17,7 +17,7 @@ def registerSamples() -> None:
 
 
 def _load() -> None:
-    from .scene.samples import addSampleStudy
+    from .scene.samples import addPeople
 
     with slicer.util.RenderBlocker():
-        addSampleStudy(slicer.mrmlScene)
+        addPeople(slicer.mrmlScene)

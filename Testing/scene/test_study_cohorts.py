@@ -1,6 +1,7 @@
 """Building a cohort, and knowing what each of its rows stands for."""
 
 import os
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +9,15 @@ import pytest
 
 from cohorts import two_groups
 from lpdssrep import InputError, Settings, StudyOptions
+from lpdssrep.study.anatomy import named_structure
 from LPDSSRepGroupStatsLib.scene import gathering, store
 from LPDSSRepGroupStatsLib.scene.cohort import Cohort, Row
 from LPDSSRepGroupStatsLib.scene.covariates import withCovariatesFrom
 from LPDSSRepGroupStatsLib.scene.design import controlsOf
 from LPDSSRepGroupStatsLib.scene.freshness import changeSince, inputsRecord
 from LPDSSRepGroupStatsLib.scene.orders import StudyOrder
+from LPDSSRepGroupStatsLib.scene.samples import addPeople
+from LPDSSRepGroupStatsLib.scene.store import readCohort
 from LPDSSRepGroupStatsLib.scene.survey import survey
 from LPDSSRepLib.scene.sources import snapshotOf
 from LPDSSRepLib.scene.store import FitStore
@@ -200,3 +204,12 @@ def test_a_result_goes_out_of_date_exactly_when_something_that_bears_on_it_chang
     record = inputsRecord(cohort, list(survey(scene, cohort)), {"seed": ""})
     cohort = {**CHANGES, **NO_CHANGES}[what](scene, cohort)
     assert bool(changeSince(record, scene, cohort, list(survey(scene, cohort)))) == (what in CHANGES)
+
+
+def test_the_sample_people_tell_the_study_their_structure_and_side(scene, monkeypatch):
+    monkeypatch.setattr("LPDSSRepGroupStatsLib.scene.samples.SAMPLE_COUNT", 1)
+    addPeople(scene)
+    for side in ("left", "right"):
+        members = gathered(scene, replace(readCohort(scene), segment=f"{side} hippocampus")).members
+        sent = pickle.loads(pickle.dumps(members))
+        assert [named_structure(member, None) for member in sent] == [(True, side)] * 2

@@ -11,15 +11,10 @@ from ..arrays import length
 from ..files import PathLike, replacing
 from ..io.tables.writer import write_csv
 from ..report.words.answer import region_text
-from ..samples.population import LABELS, Person, people
+from ..samples.population import LABELS, atrophy_study
 from ..studies.result import open_study
 
-GROUP, DEPTH_MM, SIDE, PLACE = 20, 1.0, "left", "head"
-
-
-def demo_people(count: int = GROUP) -> list[Person]:
-    """The controls, and then as many other people with the atrophy."""
-    return people(count, seed=0) + people(2 * count, seed=0, atrophy=DEPTH_MM, side=SIDE, place=PLACE)[count:]
+GROUP = 20
 
 
 def write_cohort(folder: PathLike, count: int = GROUP) -> Path:
@@ -27,7 +22,7 @@ def write_cohort(folder: PathLike, count: int = GROUP) -> Path:
     import nibabel
 
     rows = []
-    for person in demo_people(count):
+    for person in atrophy_study(count):
         image = nibabel.Nifti1Image(*person.label_map())
         image.header.set_xyzt_units("mm")
         with replacing(Path(folder) / f"{person.id}_aseg.nii") as scratch:
@@ -39,11 +34,9 @@ def write_cohort(folder: PathLike, count: int = GROUP) -> Path:
 
 def planted_and_found(folder: PathLike, count: int = GROUP) -> str:
     """`folder` holds the study of both hippocampi of `write_cohort`."""
-    lines = [
-        f"Planted: in patients, the {PLACE} of the {SIDE} hippocampus sinks by "
-        f"up to {DEPTH_MM:g} mm, on its superior face."
-    ]
-    sites = {person.id: person.atrophy.site for person in demo_people(count) if person.atrophy}
+    atrophies = {person.id: person.atrophy for person in atrophy_study(count) if person.atrophy}
+    planted, sites = next(iter(atrophies.values())), {name: each.site for name, each in atrophies.items()}
+    lines = [f"Planted: in patients, {planted}."]
     structures = json.loads((Path(folder) / "summary.json").read_bytes())["structures"]
     for side, structure in zip(LABELS, structures):
         result = open_study(Path(folder) / structure["folder"])
@@ -51,7 +44,7 @@ def planted_and_found(folder: PathLike, count: int = GROUP) -> str:
             lines.append(f"Found, {side}: no difference.")
             continue
         first, away = result.regions[0], ""
-        if side == SIDE and first.section is not None:
+        if side == planted.side and first.section is not None:
             peaks = np.array([result.fits[name].skeleton.sheet[first.section, first.position] for name in sites])
             away = f" Its peak is {length(peaks - list(sites.values())).mean():.1f} mm from the planted spot."
         lines.append(f"Found, {side}: {region_text(result, first)}.{away}")

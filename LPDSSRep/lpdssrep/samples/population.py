@@ -53,6 +53,9 @@ class Atrophy:
     depth: float
     width: float = ATROPHY_WIDTH_MM
 
+    def __str__(self) -> str:
+        return f"the {self.place} of the {self.side} hippocampus sinks by up to {self.depth:g} mm, on its superior face"
+
 
 @dataclass(frozen=True, eq=False)
 class Person:
@@ -92,6 +95,11 @@ def people(count: int, seed: int = 0, *, atrophy: float = 0.0, side: str = "left
     if side not in LABELS or place not in PLACES:
         raise InputError(f"The side is left or right, and the place head, body or tail, not {side!r} and {place!r}.")
     return [_person(number, seed, atrophy, side, place) for number in range(count)]
+
+
+def atrophy_study(count: int = 20) -> list[Person]:
+    """The demo's cohort: `count` healthy people, and then as many others with a dent of 1 mm in the left head."""
+    return people(count) + [_person(number, 0, 1.0, "left", "head") for number in range(count, 2 * count)]
 
 
 def _person(number: int, seed: int, depth: float, diseased: str, place: str) -> Person:

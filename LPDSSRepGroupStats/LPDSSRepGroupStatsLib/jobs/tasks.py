@@ -15,6 +15,7 @@ from lpdssrep.report import prepare_folder, write_folder
 from lpdssrep.studies import result_of, studied
 from lpdssrep.study import CORRECTED, FITS, REFIT, SWEEP, TEMPLATE, WORK
 
+from .named import named
 from .packing import pack, unpack, unpackWork
 from .progress import StageProgress
 
@@ -108,7 +109,8 @@ def _withSurface(member: Member) -> Member:
     if not (isinstance(member.source, tuple) and member.source and member.source[0].ndim == 2):
         return member
     try:
-        return replace(member, source=surface_of(member.source, None, None, None, None))
+        surface = surface_of(member.source, None, None, None, None)
+        return replace(member, source=named(surface, getattr(member.source, "structure", "")))
     except InputError as error:
         raise InputError(f"{member.id}: {error} Mend this subject, or leave it out.") from error
 

@@ -13,7 +13,7 @@ from LPDSSRepLib.panel.widgets import fillComboBox
 
 from ..scene import gathering
 from ..scene.cohort import Row
-from ..scene.samples import addSampleStudy
+from ..scene.samples import addPeople
 from .dialogs import Dialog, fullPath, guessesInto
 from .session import Session
 
@@ -89,7 +89,8 @@ class AddingSection:
 
     def _addSample(self) -> None:
         with slicer.util.WaitCursor(), slicer.util.RenderBlocker():
-            addSampleStudy(self._session.scene)
+            addPeople(self._session.scene)
+            slicer.util.resetThreeDViews()
 
 
 def _kind(node: Any) -> str:

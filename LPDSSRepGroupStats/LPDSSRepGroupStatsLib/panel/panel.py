@@ -9,6 +9,9 @@ import qt
 import slicer
 from slicer.i18n import tr as _
 
+from LPDSSRepLib.panel.widgets import setBanner
+
+from ..scene.samples import plantedIn
 from ..scene.store import parameterNode
 from .adding import AddingSection
 from .advanced import AdvancedSection
@@ -106,6 +109,7 @@ class Panel:
             self._connectParameters()
             session.read()
             self._enableTabs()
+            self._tellPlanted()
             self._display.welcome()
             for section in self._sections:
                 section.refresh()
@@ -132,6 +136,12 @@ class Panel:
             ui.tabs.setCurrentWidget(ui.answerTab if usable[ui.answerTab] else ui.cohortTab)
         for page, enabled in usable.items():
             ui.tabs.setTabEnabled(ui.tabs.indexOf(page), enabled)
+
+    def _tellPlanted(self) -> None:
+        """So that what is found in the sample can be held against it. A result from elsewhere is of other people."""
+        planted, shown = plantedIn(self.session.cohort), self.session.overview or self.session.stored
+        text = _("Generated people. Planted in the patients: {planted}.").format(planted=planted)
+        setBanner(self.ui.plantedLabel, text if planted and (shown is None or shown.inputs) else "")
 
     def _connectParameters(self) -> None:
         """A wrapper never stops observing its node, so each node gets only one."""

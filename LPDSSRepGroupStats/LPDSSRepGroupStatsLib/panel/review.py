@@ -57,7 +57,7 @@ class ReviewSection:
         record, row = self._record(), self._row()
         if record is None:
             self.grid.select(None)
-            setBanner(ui.reasonsLabel, _("Click a subject. Head, top and side must mean the same part in every one."))
+            setBanner(ui.reasonsLabel, _("Click a subject. Section 0, top and side must mark the same parts in all."))
         else:
             reasons = [*record.reasons, *([_("It entered as its mirror image.")] * record.mirrored)]
             if row and stored and pendingFlips(stored, row):

@@ -13,6 +13,7 @@ from LPDSSRepLib.scene.nodes import isA
 from LPDSSRepLib.scene.sources import snapshotOf
 from LPDSSRepLib.scene.store import isFitNode
 
+from ..jobs.named import named
 from .cohort import Cohort, Row
 from .design import designed, memberOf
 from .survey import State, survey
@@ -68,7 +69,9 @@ class StudyOrder:
         if fit and (fit.review or fit.corrected or self._savesFitting(fit)):
             candidates = tuple(replace(each, skeleton=None) for each in fit.candidates)
             self.earlierFits[row.name] = replace(fit, stages=None, candidates=candidates)
-        return snapshotOf(state.subject).source(self.options.settings.smoothing)
+        segment, labels = state.subject.segment, state.subject.labels or ()
+        structure = segment.GetName() if segment else " ".join(label for label in labels if isinstance(label, str))
+        return named(snapshotOf(state.subject).source(self.options.settings.smoothing), structure)
 
     def _needsObject(self, fit: Fit, state: State) -> bool:
         """Whether the subject is fitted like the rest, and only its review is kept."""

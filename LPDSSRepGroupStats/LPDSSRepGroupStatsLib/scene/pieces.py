@@ -20,6 +20,8 @@ from .maps import MEAN_LAYER, mapPieces, spokeMapPiece
 from .view import View
 
 # Scenes hold this name.
+# Which end of the anatomy this is depends on the structure, and is often not known.
+FIRST_END = "section 0"
 SUBJECT_LAYER = "studySubject"
 # As in the report. An angle has no sign.
 LESS, MORE, TURNED = (0.13, 0.4, 0.67), (0.76, 0.15, 0.18), (0.85, 0.51, 0.0)
@@ -78,15 +80,15 @@ def orientationMarks(model: Model) -> dict[str, Array]:
     """Where section 0, the up spokes and position 0 lie. They must mean the same in every subject."""
     grid = landmarks(model)
     section, position = grid.shape[0] // 2, grid.shape[1] // 2
-    head = getattr(model, "ends", grid[:, position, 1])[0]
-    return {"head": head, "top": grid[section, position, 2], "side": grid[section, 0, 1]}
+    first = getattr(model, "ends", grid[:, position, 1])[0]
+    return {FIRST_END: first, "top": grid[section, position, 2], "side": grid[section, 0, 1]}
 
 
 def meanMarks(result: StudyResult, view: View) -> dict[str, Array]:
     """The names of the mean shape's parts, as the answer has them. They stand off it, so that they hide no change."""
     model, anatomy = view.shape(result), result.anatomy
     reach = float(length(model_placement(model).nodes).max())
-    lifts = {"head": 0.2, "top": 0.25, "side": -0.15}
+    lifts = {FIRST_END: 0.2, "top": 0.25, "side": -0.15}
     own = {name: point + np.array([0, 0, lifts[name] * reach]) for name, point in orientationMarks(model).items()}
     if result.overall is None:
         return _withDirections(own, result)

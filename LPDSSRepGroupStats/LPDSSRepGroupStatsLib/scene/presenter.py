@@ -20,7 +20,7 @@ from LPDSSRepLib.scene.views import lookAt
 from .maps import ALONG, MEAN_LAYER, UP, localRegions, towardViewer
 from .outputs import LABELS, findOutput, marked, markOutputs, output, removeOutputs
 from .overview import overviewMaps
-from .pieces import SUBJECT_LAYER, meanMarks, meanPieces, orientationMarks, subjectPieces
+from .pieces import FIRST_END, SUBJECT_LAYER, meanMarks, meanPieces, orientationMarks, subjectPieces
 from .plots import OUTPUTS, outputsOf
 from .store import StoredOverview, StoredResult, resultNode
 from .view import View
@@ -116,17 +116,17 @@ class Presenter:
         grid, marks = landmarks(model), orientationMarks(model)
         points = grid.reshape(-1, 3)[np.isfinite(grid).all(axis=-1).ravel()]
         up = np.nansum(grid[:, :, 2] - grid[:, :, 0], axis=(0, 1))
-        points = np.r_[points, [marks["head"]]]
+        points = np.r_[points, [marks[FIRST_END]]]
         points += (zoomOut - 1) * (points - points.mean(axis=0))
         if toViewer is None:
-            lookAt(self._scene, points, grid[-1, grid.shape[1] // 2, 1] - marks["head"], up)
+            lookAt(self._scene, points, grid[-1, grid.shape[1] // 2, 1] - marks[FIRST_END], up)
         else:
             lookAt(self._scene, points, rejection(ALONG, toViewer), toViewer, flat=True)
 
     def _label(self, marks: Mapping[str, Array], *, throughSurfaces: bool = True) -> None:
         if not marks and findOutput(self._scene, LABELS, "labels") is None:
             return
-        node = output(self._scene, LABELS, "labels", "Head, top and side")
+        node = output(self._scene, LABELS, "labels", "Orientation marks")
         if node.GetDisplayNode() is None:
             node.CreateDefaultDisplayNodes()
         display = node.GetDisplayNode()

@@ -75,7 +75,7 @@ class StudyPanel:
         self.click(self.ui.reviewTable, column(self.ui.reviewTable, 0).index(name))
 
     def marks(self):
-        node = slicer.util.getNode("Head, top and side")
+        node = slicer.util.getNode("Orientation marks")
         points = slicer.util.arrayFromMarkupsControlPoints(node)
         return {node.GetNthControlPointLabel(index): point for index, point in enumerate(points)}
 

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import qt
@@ -150,8 +151,17 @@ def test_sample_data_offers_the_generated_study():
     buttons = open_module("SampleData").parent.findChildren(qt.QToolButton)
     button = next(each for each in buttons if each.text.startswith("Generated two-group study"))
     assert not button.icon.isNull()
-    press(button)
-    assert StudyPanel().session.cohort.groups == {"plain": 20, "protrusion": 20}
+    with patch("LPDSSRepGroupStatsLib.scene.samples.SAMPLE_COUNT", 3):
+        press(button)
+    panel = StudyPanel()
+    cohort, planted = panel.session.cohort, panel.ui.plantedLabel
+    assert (cohort.groups, cohort.adjusted) == ({"control": 3, "patient": 3}, ("age", "sex", "head_size"))
+    assert column(panel.ui.cohortTable, 4) == [str(person.age) for person in samples.atrophy_study(3)]
+    assert (cohort.segment, [state.problem for state in panel.session.states]) == ("left hippocampus", [""] * 6)
+    assert "the head of the left hippocampus sinks by up to 1 mm" in planted.text
+    add_label_map(slicer.mrmlScene, np.ones((3, 3, 3), np.uint8), np.eye(4)).SetName("real")
+    panel.add_nodes("real", "patient")
+    assert not planted.visible
 
 
 def test_the_study_panel_fits_a_laptop_and_every_control_explains_itself():

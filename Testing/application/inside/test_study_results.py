@@ -141,7 +141,7 @@ def test_the_review_sorts_by_quality_and_outlier_score_and_marks_head_top_and_si
     click_heading(ui.reviewTable, 4)
     panel.click(ui.reviewTable, 0)
     skeleton = result.fits[ordered[-1]].skeleton
-    expected = {"head": skeleton.ends[0], "top": skeleton.up_tips[4, 2], "side": skeleton.sheet[4, 0]}
+    expected = {"section 0": skeleton.ends[0], "top": skeleton.up_tips[4, 2], "side": skeleton.sheet[4, 0]}
     for name, point in panel.marks().items():
         np.testing.assert_allclose(point, expected.pop(name), atol=1e-4)
     assert expected == {}

@@ -163,9 +163,9 @@ def test_exclusions_flips_covariates_and_the_result_survive_a_scene_file(tmp_pat
     panel.review("s02")
     panel.press(ui.excludeButton)
     panel.review("s03")
-    np.testing.assert_allclose(panel.marks()["head"], first.fits["s03"].skeleton.ends[0], atol=1e-4)
+    np.testing.assert_allclose(panel.marks()["section 0"], first.fits["s03"].skeleton.ends[0], atol=1e-4)
     panel.press(ui.flipHeadButton)
-    np.testing.assert_allclose(panel.marks()["head"], first.fits["s03"].skeleton.ends[1], atol=1e-4)
+    np.testing.assert_allclose(panel.marks()["section 0"], first.fits["s03"].skeleton.ends[1], atol=1e-4)
     assert "changed about s02 and s03" in panel.state
     assert slicer.util.getNode("Global plot*").GetTitle().endswith("(out of date)")
     with warnings.catch_warnings(record=True) as caught:
@@ -280,7 +280,7 @@ def test_s_reps_run_export_and_reopen_as_on_the_command_line(tmp_path):
     panel.click(ui.findingsTable, 0)
     assert "Significant spokes (more)" in drawn()
     panel.review("s03")
-    assert (set(panel.marks()), "Subject's top spokes" in drawn()) == ({"head", "top", "side"}, True)
+    assert (set(panel.marks()), "Subject's top spokes" in drawn()) == ({"section 0", "top", "side"}, True)
 
     reveal(ui.exportPathEdit).currentPath = str(tmp_path / "panel")
     press(ui.exportButton)
