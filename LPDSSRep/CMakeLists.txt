@@ -257,6 +257,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/report/html/page.py
   lpdssrep/report/measures.py
   lpdssrep/report/meshes.py
+  lpdssrep/report/pages.py
   lpdssrep/report/tables.py
   lpdssrep/report/words/__init__.py
   lpdssrep/report/words/answer.py
@@ -331,6 +332,7 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/study/drawing.py
   lpdssrep/study/entries.py
   lpdssrep/study/fitting_stage.py
+  lpdssrep/study/guided_remarks.py
   lpdssrep/study/guided_stage.py
   lpdssrep/study/numbering_stage.py
   lpdssrep/study/options.py
@@ -346,7 +348,9 @@ set(MODULE_PYTHON_SCRIPTS
   lpdssrep/surface/cleanup.py
   lpdssrep/surface/freesurfer.py
   lpdssrep/surface/handles.py
+  lpdssrep/surface/label_checks.py
   lpdssrep/surface/label_choice.py
+  lpdssrep/surface/label_scan.py
   lpdssrep/surface/labelmap.py
   lpdssrep/surface/labels.py
   lpdssrep/surface/limits.py

@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..correspondence.guided import fit_guided
 from ..errors import FitError, LPDSSRepError
 from ..files import PathLike
-from ..fitting.geometry.solid import Solid, solid_of
+from ..fitting.geometry.solid import NO_VOLUME, Solid, solid_of
 from ..fitting.pipeline import fit_surface
 from ..io.sources import identity, naming, surface_of
 from ..model.document import dumps
@@ -95,7 +95,7 @@ def task_bulk(task: Task, version: str) -> float:
     _check_version(version)
     surface = surface_of(task.source, None, task.label, task.segment, task.settings)
     if not 0 < (bulk := surface.voxel_moment or surface.volume * surface.area) < math.inf:
-        raise FitError("The surface encloses no volume. Give a closed mesh with finite coordinates.")
+        raise FitError(NO_VOLUME)
     return bulk
 
 

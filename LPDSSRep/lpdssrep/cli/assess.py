@@ -34,8 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     reference, folder = load_reference(arguments.reference), arguments.output
     members = members_of_table(arguments.cohort, arguments.label, arguments.segment, arguments.paths, False)
-    if (folder / ASSESSMENTS).is_file() and arguments.cohort.samefile(folder / ASSESSMENTS):
-        raise InputError(f"{arguments.cohort}: The result would overwrite this table. Rename it, or change the folder.")
+    options.check_not_overwritten(arguments.cohort, [folder / ASSESSMENTS])
     if (folder / REFERENCE_FILE).exists():
         raise InputError(f"{folder}: This folder holds a reference, which must name nobody. Choose another.")
     if arguments.reports and not (is_installed("matplotlib") and is_installed("jinja2")):

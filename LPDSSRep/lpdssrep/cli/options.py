@@ -113,6 +113,11 @@ def running_from(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"jobs": arguments.jobs, "scheduler": arguments.scheduler, "time_limit": arguments.time_limit}
 
 
+def check_not_overwritten(cohort: Path, tables: Iterable[Path]) -> None:
+    if any(table.is_file() and cohort.samefile(table) for table in tables):
+        raise InputError(f"{cohort}: The result would overwrite this table. Rename it, or change the folder.")
+
+
 def expanded(patterns: Iterable[str]) -> list[Path]:
     """Each file once. Wildcards are expanded here too, since Windows leaves them, and a biobank outgrows any shell."""
     paths: dict[str, Path] = {}

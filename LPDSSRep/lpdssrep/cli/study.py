@@ -97,8 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
     needs_group = "group" in map(spelling_key, chosen.tested) and not chosen.drop_missing
     members = members_of_table(arguments.cohort, arguments.label, arguments.segment, arguments.paths, needs_group)
     tables = TABLES if arguments.structures is None else (TABLE,)
-    if any((folder / name).is_file() and arguments.cohort.samefile(folder / name) for name in tables):
-        raise InputError(f"{arguments.cohort}: The result would overwrite this table. Rename it, or change the folder.")
+    options.check_not_overwritten(arguments.cohort, [folder / name for name in tables])
     if arguments.structures is not None:
         return _run_structures(arguments, members, chosen)
     with stage_bars() as progress:

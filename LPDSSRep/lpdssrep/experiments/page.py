@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from .. import samples
@@ -20,6 +19,7 @@ from ..model.settings import Settings
 from ..model.stages import Stages
 from ..report.figures import maps
 from ..report.figures.canvas import data_address, report_style
+from ..report.pages import page_template
 from ..report.words import paper as wording
 from ..stats.comparison import Progress
 from ..studies.running import run_study
@@ -83,13 +83,7 @@ def run_experiments(
             "findings": maps.findings_figure(study),
         }
         addresses = {key: data_address(figure) for key, figure in figures.items()}
-    here = Path(__file__).parent
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([here, here.parent / "report" / "html"]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    page = environment.get_template("experiments.html.j2").render(
+    page = page_template(Path(__file__).with_name("experiments.html.j2")).render(
         figures=addresses,
         name=name,
         volume=hippocampus.volume,

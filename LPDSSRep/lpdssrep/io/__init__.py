@@ -10,7 +10,7 @@ from .reading import reading
 if TYPE_CHECKING:
     from .exports.kinds import KINDS
     from .images.formats import NIBABEL_SUFFIXES
-    from .images.reader import DETACHED_SUFFIXES, FREESURFER_SUFFIXES, IMAGE_SUFFIXES, read_image
+    from .images.reader import DETACHED_SUFFIXES, IMAGE_SUFFIXES, read_image
     from .inputs import INPUT_SUFFIXES, label_names
     from .isolation import forget_itk_plugins, read_in_this_process
     from .meshes.neuro import GIFTI_SUFFIXES, is_freesurfer_surface
@@ -26,7 +26,6 @@ else:
 
 __all__ = [
     "DETACHED_SUFFIXES",
-    "FREESURFER_SUFFIXES",
     "GIFTI_SUFFIXES",
     "IMAGE_SUFFIXES",
     "INPUT_SUFFIXES",

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 
 from ..arrays import Array
 from ..report.figures.canvas import INK, label, new_figure
+from ..report.figures.maps import LEAST_SCALE_MM
 from ..report.figures.signed_map import BAR_ROOM, add_colour_bar, colour_scale, paint
 from .choice import SIDES
 from .placing import Part, joined, parts_of
@@ -23,8 +24,6 @@ VIEWS = {"above": (X, Y), "below": (-X, Y), "the left": (-Y, Z), "the right": (Y
 AXIS_WORDS = (("left", "right"), ("posterior", "anterior"), ("inferior", "superior"))
 # Grey would pass for a shaded effect of 0.
 PLAIN = "#d9cfa3"
-# The colour scale spans at least this, so that a difference of a few micrometres doesn't glow.
-LEAST_SCALE_MM = 0.05
 # A tip moves furthest, and would leave all the rest pale.
 SCALE_PERCENTILE = 98
 WHOLE_INCHES, SIDE_INCHES, ALONE_INCHES, TITLE_INCHES = 4.0, 3.2, 1.6, 0.3

@@ -31,7 +31,7 @@ def run_study(
     time_limit: float = TIME_LIMIT,
     template: Fit | PathLike | None = None,
 ) -> StudyResult:
-    """Compare two groups of subjects, fitting those that have no fit yet.
+    """Test what `options` ask of the subjects, fitting those that have no fit yet.
 
     Parameters
     ----------

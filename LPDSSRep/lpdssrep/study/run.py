@@ -20,7 +20,8 @@ from .analysis import analysed
 from .checks import check_files, check_members, check_sides
 from .entries import Entry, common_grid, loaded
 from .fitting_stage import fitted
-from .guided_stage import Guidance, can_be_guided, guided, mixture_warnings
+from .guided_remarks import mixture_warnings
+from .guided_stage import Guidance, can_be_guided, guided
 from .options import StudyOptions
 from .places import SWEEP, WORK
 from .provenance import unused_settings

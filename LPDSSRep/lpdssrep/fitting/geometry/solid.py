@@ -25,6 +25,7 @@ MOST_CELLS = 3_000_000
 MARGIN = 3
 # Distances are exact only next to the surface. Farther cells hold this value, in grid steps.
 FAR = 2.0
+NO_VOLUME = "The surface encloses no volume. Give a closed mesh with finite coordinates."
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,7 @@ class Solid:
 
 def solid_of(surface: Surface) -> Solid:
     if not np.isfinite(surface.points).all() or not (volume := surface.volume) > 0:
-        raise FitError("The surface encloses no volume. Give a closed mesh with finite coordinates.")
+        raise FitError(NO_VOLUME)
     area, (centre, axes, radii) = surface.area, _own_frame(surface)
     extent = np.abs((surface.points - centre) @ axes).max(axis=0)
     step = min(np.sqrt(area / CELLS_ON_SURFACE), 2 * volume / area / CELLS_THROUGH_THICKNESS)

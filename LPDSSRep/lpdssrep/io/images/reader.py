@@ -16,7 +16,7 @@ from .image import Image, cause_in, with_doubts_told
 from .with_itk import read_for_another_process, read_with_itk
 from .with_nibabel import read_with_nibabel
 
-__all__ = ["DETACHED_SUFFIXES", "FREESURFER_SUFFIXES", "IMAGE_SUFFIXES", "Image", "read_image"]
+__all__ = ["DETACHED_SUFFIXES", "IMAGE_SUFFIXES", "Image", "read_image"]
 
 MINC_1_MARK = b"CDF"
 

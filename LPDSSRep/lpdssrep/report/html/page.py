@@ -1,4 +1,4 @@
-"""Filling the report's template. Jinja escapes every name that a user gave."""
+"""Filling the report's template."""
 
 from __future__ import annotations
 
@@ -6,21 +6,19 @@ from collections.abc import Mapping
 from itertools import takewhile
 from pathlib import Path
 
-import jinja2
-
 from ...files import replacing, write_text
 from ...model.fit import Fit
 from ...stats.classification import BASELINE, VOLUME
 from ...stats.outliers import OUTLIER_SCORE
 from ...study.result import StudyData
-from ...words import counted, p_text, rounded
 from ..figures.canvas import GROUP_COLOURS, svg_address
 from ..figures.gallery import Picture, pictures_of
 from ..figures.profiles import EFFECT_STYLES
 from ..figures.thumbnails import Thumbnails
 from ..meshes import for_contrast
+from ..pages import page_template
 from ..words import paper as wording
-from ..words.answer import SELECTION_CAUTION, answer, question_text, region_sentence, region_text
+from ..words.answer import ONLY_AGAINST_THE_REST, SELECTION_CAUTION, answer, question_text, region_sentence, region_text
 from ..words.methods import methods_paragraph
 from ..words.neighbours import regions_of
 from ..words.places import amount_text
@@ -42,16 +40,8 @@ def write_report(result: StudyData, fits: Mapping[str, Fit], path: Path, figures
 
 
 def report_html(result: StudyData, fits: Mapping[str, Fit], pictures: Mapping[str, Picture]) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"p": p_text, "rounded": rounded, "counted": counted, "amount": amount_text}
     clusters, (opening, closing) = regions_of(result.findings), _round_the_regions(result)
-    return environment.get_template("report.html.j2").render(
+    return page_template(Path(__file__).with_name("report.html.j2"), amount=amount_text).render(
         result=result,
         options=result.options,
         title=question_text(result),
@@ -63,6 +53,7 @@ def report_html(result: StudyData, fits: Mapping[str, Fit], pictures: Mapping[st
         figures={name: svg_address(picture.svg) for name, picture in pictures.items()},
         maps={effect.name: for_contrast("map", index) for index, effect in enumerate(result.effects)},
         regions=[(region_text(result, region), region) for region in result.regions],
+        only_against_the_rest=ONLY_AGAINST_THE_REST,
         selection_caution=SELECTION_CAUTION,
         most_profiles=len(EFFECT_STYLES),
         clusters=[(wording.region_text(result, cluster), cluster) for cluster in clusters[:MOST_REGIONS]],

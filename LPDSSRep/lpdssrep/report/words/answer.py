@@ -15,6 +15,7 @@ LARGE_EFFECT = 2.0
 SELECTION_CAUTION = (
     "Regions are chosen where the evidence is strongest, so their sizes and intervals tend to overstate the change."
 )
+ONLY_AGAINST_THE_REST = "It stands out against the rest of the shape; taken alone, this measure could be unchanged."
 
 
 def answer(result: StudyData) -> list[str]:
@@ -50,7 +51,7 @@ def region_sentence(result: StudyData, region: Region) -> str:
         f"[{evidence_text(region, spread_text(result))}]."
     )
     if region.low * region.high <= 0:
-        text += " It stands out against the rest of the shape; taken alone, this measure could be unchanged."
+        text += f" {ONLY_AGAINST_THE_REST}"
     return text
 
 
