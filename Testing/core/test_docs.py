@@ -26,7 +26,10 @@ PLAIN_PYTHON = [page for page in PAGES if examples_in(page) and "slicer." not in
 
 
 @pytest.mark.parametrize("page", PLAIN_PYTHON, ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
+@pytest.mark.usefixtures("no_workers", "template_of_four")
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys, request):
+    if page.name == "study.md":
+        request.getfixturevalue("no_report")
     monkeypatch.chdir(tmp_path)
     exec("\n".join(examples_in(page)), {})
     assert capsys.readouterr().out

@@ -118,6 +118,7 @@ def test_subjects_in_any_pose_scale_and_side_get_the_same_places(first):
     assert not result.directions
 
 
+@pytest.mark.usefixtures("template_of_four")
 def test_ellipsoids_follow_a_shared_pose_and_without_one_that_is_said():
     surfaces = lpdssrep.samples.protrusion_study(3)[0]
     posed = study(surfaces)

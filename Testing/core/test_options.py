@@ -1,7 +1,6 @@
 """Every option of `study`, `fit` and `export` arrives, and changes what it says it changes."""
 
 import csv
-import sys
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -47,9 +46,7 @@ def write_table(path, rows):
     return path
 
 
-@pytest.fixture(autouse=True)
-def no_report(monkeypatch):
-    monkeypatch.setitem(sys.modules, "lpdssrep.report.html", None)
+pytestmark = pytest.mark.usefixtures("no_report")
 
 
 @pytest.fixture(scope="module")

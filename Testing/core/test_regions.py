@@ -181,6 +181,7 @@ def test_head_and_tail_are_said_of_structures_that_have_them(source, words):
     assert (anatomy.ends[1], anatomy.edges[1]) == words
 
 
+@pytest.mark.usefixtures("no_report")
 def test_profiles_show_each_group_and_a_saved_result_opens_whole(tmp_path):
     result = study(dent(-1.2, 11, 1))
     thickness = result.profiles()["thickness"]

@@ -6,7 +6,6 @@ The formula's shapes have their sections along x, their positions along y, and t
 import csv
 import html
 import re
-import sys
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -79,11 +78,6 @@ def followed():
     people = [*(f"P{i}" for i in range(8)), *(f"p{i}" for i in range(8))]
     options = {"covariates": {"years": [2] * 8 + [0] * 8}, "test": "group:years"}
     return thinning_only(compared([*later, *FITS[:8]], groups, people=people, **options))
-
-
-@pytest.fixture
-def no_report(monkeypatch):
-    monkeypatch.setitem(sys.modules, "lpdssrep.report.html", None)
 
 
 def rows_of(path):

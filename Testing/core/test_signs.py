@@ -186,8 +186,8 @@ def test_slicersalts_codes_name_the_groups_that_the_files_belong_to(folder):
     assert [row["group_patient"] for row in rows_of(folder / "export/MFSDA.csv")] == ["0"] * 10 + ["1"] * 10
 
 
-def test_slicersalts_two_group_tables_follow_what_was_compared(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "lpdssrep.report.html", None)
+@pytest.mark.usefixtures("no_report")
+def test_slicersalts_two_group_tables_follow_what_was_compared(tmp_path):
     fits, groups, sexes, quick = FITS[4:16], GROUPS[4:16], list("fm" * 6), {"permutations": 19, "classify": False}
     lpdssrep.compare(fits, groups, covariates={"sex": sexes}, test="sex", **quick).save(tmp_path, ["salt"])
     names = {row["code"]: row["class"] for row in rows_of(tmp_path / "export/classes.csv")}

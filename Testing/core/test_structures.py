@@ -46,9 +46,10 @@ def label_map(seed, scales):
         centre = np.argwhere(mask).mean(axis=0) + affine[:3, 3]
         for label, sign in ((left, 1), (RIGHT_OF[left], -1)):
             points = centre + (world * [sign, 1, 1] - centre) / scales.get(label, 1)
-            points += 0.3 * np.sin(points[:, [1, 2, 0]] / 5 + random.uniform(0, 6, 3))
+            near = np.flatnonzero(((points > affine[:3, 3] - 1) & (points < affine[:3, 3] + mask.shape)).all(axis=1))
+            points = points[near] + 0.3 * np.sin(points[near][:, [1, 2, 0]] / 5 + random.uniform(0, 6, 3))
             inside = ndimage.map_coordinates(mask.astype(float), (points - affine[:3, 3]).T, order=1) > 0.5
-            labels[inside.reshape(SHAPE)] = label
+            labels.flat[near[inside]] = label
     return labels
 
 
@@ -57,6 +58,7 @@ def quickly():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(run, "write_folder", without_report(run.write_folder))
         patch.setattr("lpdssrep.batch.run.local_runner", in_process_runner)
+        patch.setattr("lpdssrep.study.template_stage.MOST_AVERAGED", 4)
         yield
 
 

@@ -1,7 +1,6 @@
 """`lpdssrep study`, with real fits."""
 
 import json
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +13,7 @@ from lpdssrep.io.meshes.writer import write_mesh
 QUICK = ["--sections", "9", "--vein-frames", "2", "--permutations", "99", "--no-classification", "--jobs", "1"]
 
 
-@pytest.fixture(autouse=True)
-def no_report(monkeypatch):
-    monkeypatch.setitem(sys.modules, "lpdssrep.report.html", None)
+pytestmark = pytest.mark.usefixtures("no_report")
 
 
 @pytest.fixture

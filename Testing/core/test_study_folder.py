@@ -45,11 +45,6 @@ def study(tmp_path_factory):
     return lpdssrep.run_study(members, folder, options, exports=["features", "salt"]), folder
 
 
-@pytest.fixture
-def no_report(monkeypatch):
-    monkeypatch.setitem(sys.modules, "lpdssrep.report.html", None)
-
-
 def test_the_folder_holds_the_promised_files(study):
     result, folder = study
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))

@@ -103,6 +103,7 @@ def test_settings_that_saved_fits_ignore_are_a_warning_and_not_in_the_methods():
     assert "smoothing" not in result.methods
 
 
+@pytest.mark.usefixtures("no_report")
 def test_the_methods_say_how_the_fits_were_made_and_what_was_done_by_hand(tmp_path):
     made = {"settings": Settings(method="paper", smoothing=2), "slicing": "chordal", "flattening": "isomap"}
     members = [Member(fit.name, replace(fit, **made), group) for fit, group in zip(FITS, GROUPS)]
@@ -120,6 +121,7 @@ def test_the_methods_say_how_the_fits_were_made_and_what_was_done_by_hand(tmp_pa
     assert lpdssrep.open_study(tmp_path).methods == methods
 
 
+@pytest.mark.usefixtures("no_workers", "template_of_four")
 def test_compare_takes_what_fit_takes():
     surfaces, groups = lpdssrep.samples.protrusion_study(3)
     meshes = [(surface.points, surface.triangles) for surface in surfaces]
