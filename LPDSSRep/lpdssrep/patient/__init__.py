@@ -8,16 +8,15 @@ if TYPE_CHECKING:
     from .assessment import NO_REPORT
     from .generated import SAMPLE_PEOPLE, generated_reference
     from .naming import OPPOSITE
-    from .record import ASYMMETRY, EARLIER, HEALTHY, OTHER_SIDE, colour_limit
+    from .record import EARLIER, HEALTHY, OTHER_SIDE, colour_limit
     from .reference import REFERENCE_FILE
     from .saved_assessment import dumps_assessment, loads_assessment
     from .saved_reference import loads_reference
-    from .words import BANDS, FOR_RESEARCH, MAPS, OTHERS, TITLES, first_map, table_of
+    from .words import BANDS, FOR_RESEARCH, MAPS, OTHERS, first_map, table_of
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
 __all__ = [
-    "ASYMMETRY",
     "BANDS",
     "EARLIER",
     "FOR_RESEARCH",
@@ -29,7 +28,6 @@ __all__ = [
     "OTHER_SIDE",
     "REFERENCE_FILE",
     "SAMPLE_PEOPLE",
-    "TITLES",
     "colour_limit",
     "dumps_assessment",
     "first_map",

@@ -1,11 +1,10 @@
-"""The one-page report. Jinja escapes every name that a user gave."""
+"""The one-page report."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from ..model.boundary import implied_boundary
@@ -13,6 +12,7 @@ from ..report.figures.canvas import FAINT, INK, LESS, data_address, new_figure, 
 from ..report.figures.places import edge_names, end_names, face_titles
 from ..report.figures.signed_map import signed_map_figure
 from ..report.figures.views import turn_of
+from ..report.pages import page_template
 from ..stats.measures.rings import Rings, ring_points, spread
 from ..stats.norms.calibration import ALPHA
 from ..version import __version__
@@ -27,16 +27,9 @@ MOST_REGIONS = 5
 def page_html(result: AssessmentRecord, asymmetry: AssessmentRecord | None, warnings: tuple[str, ...]) -> str:
     with report_style():
         figures = {"map": data_address(_map_figure(result)), "profiles": data_address(_profile_figure(result))}
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     answer, *rest = sentences_of(result)
     count = len(result.regions)
-    return environment.get_template("page.html.j2").render(
+    return page_template(Path(__file__).with_name("page.html.j2")).render(
         result=result,
         title=TITLES[result.kind],
         answer=answer,
