@@ -12,6 +12,7 @@ from levels import design_of
 from lpdssrep import InputError, Member, StudyOptions
 from lpdssrep.cli import main
 from lpdssrep.cohort.design import design_for
+from lpdssrep.report.columns import persons_of
 from planted import dent, groups_with, person, scaled, scan, unchanged
 
 PEAK_SHARE = (0.3, 1.0)
@@ -278,3 +279,10 @@ def test_a_tiny_slope_is_not_rounded_to_nothing():
     answer = study(-0.03 * (days / 365 - 50), test="days", covariates={"days": days}).answer
     assert "e−5 mm" in answer
     assert "standard deviations for one of the tested number" in answer
+
+
+def test_the_table_for_r_spells_each_person_one_way():
+    names = [form.format(i) for i in range(6) for form in ("{}", "{:03}")]
+    fits = groups_with(unchanged, count=6)[0]
+    result = lpdssrep.compare(fits, people=names, sides=["left", "right"] * 6, test="side", permutations=19)
+    assert persons_of(result) == [str(i // 2) for i in range(12)]

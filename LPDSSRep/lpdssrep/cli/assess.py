@@ -10,7 +10,7 @@ from ..cohort.members import members_of_table
 from ..errors import InputError
 from ..io.packages import is_installed
 from ..patient.assessment import NO_REPORT
-from ..patient.many import ASSESSMENTS, assess_many, write_assessments
+from ..patient.many import ASSESSMENTS, REPORTS, assess_many, write_assessments
 from ..patient.reference import REFERENCE_FILE
 from ..patient.saved_reference import load_reference
 from ..stats.norms.calibration import ALPHA
@@ -48,6 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
     tell_some([f"check: {r.name}: {' '.join(r.warnings)}" for r in results if r.warnings], f" in {ASSESSMENTS}")
     tell_some([f"failed: {row.id}: {row.error}" for row in rows if row.error], f" in {ASSESSMENTS}")
     flagged = sum(result.p is not None and result.p <= ALPHA for result in results)
-    print(f"Outside the normal range: {flagged:,} of {len(results):,}. Of healthy people, {ALPHA:.0%} would be.")
-    print(f"See {folder / ASSESSMENTS}")
+    if results:
+        print(f"Outside the normal range: {flagged:,} of {len(results):,}. Of healthy people, {ALPHA:.0%} would be.")
+    pages = f", and a page for each in {folder / REPORTS}" * bool(results and arguments.reports)
+    print(f"See {folder / ASSESSMENTS}{pages}")
     return DONE if len(results) == len(rows) else SOME_FAILED

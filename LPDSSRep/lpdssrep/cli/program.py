@@ -65,7 +65,9 @@ def build_parser(loaded: Container[str] = COMMANDS) -> argparse.ArgumentParser:
     """Only the `loaded` commands get their arguments, since importing one takes a second."""
     # An abbreviation in a user's script would stop working when an option is added.
     parser = argparse.ArgumentParser(
-        prog="lpdssrep", description="Fit swept skeletal models, and compare groups of them.", allow_abbrev=False
+        prog="lpdssrep",
+        description="Fit swept skeletal models, assess one patient, or run a study.",
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"lpdssrep {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -23,7 +23,10 @@ from .console import CONTROL_CHARACTERS, DONE, SOME_FAILED, stage_bars, tell, te
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "cohort", type=Path, metavar="COHORT", help="CSV or .xlsx table with the columns path and group"
+        "cohort",
+        type=Path,
+        metavar="COHORT",
+        help="CSV or .xlsx table with the column path, and what is tested: group by default",
     )
     options.add_output_option(parser)
     options.add_object_options(parser)

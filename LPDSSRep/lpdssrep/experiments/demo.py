@@ -18,7 +18,7 @@ GROUP = 20
 
 
 def write_cohort(folder: PathLike, count: int = GROUP) -> Path:
-    """Label maps of both hippocampi, numbered as in FreeSurfer's aseg, and their table."""
+    """Label maps of both hippocampi, numbered as in FreeSurfer's aseg, and tables of all and of each group."""
     import nibabel
 
     rows = []
@@ -29,7 +29,10 @@ def write_cohort(folder: PathLike, count: int = GROUP) -> Path:
             scratch.write_bytes(image.to_bytes())
         group = "patient" if person.atrophy else "control"
         rows.append((f"{person.id}_aseg.nii", person.id, group, person.age, person.sex, person.head_size))
-    return write_csv(Path(folder) / "cohort.csv", ("path", "id", "group", "age", "sex", "head_size"), rows)
+    header = ("path", "id", "group", "age", "sex", "head_size")
+    for name, own in (("controls.csv", rows[:count]), ("patients.csv", rows[count:])):
+        write_csv(Path(folder) / name, header, own)
+    return write_csv(Path(folder) / "cohort.csv", header, rows)
 
 
 def planted_and_found(folder: PathLike, count: int = GROUP) -> str:

@@ -17,7 +17,7 @@ from ..stats.norms.regression import Regression
 from ..study.options import StudyOptions
 from ..words import counted, listing, spelling_key
 from .covariates import Covariate, covariate_of, design_of
-from .naming import left_and_right, person_key
+from .naming import left_and_right, owner_key
 
 # Beyond one for each term of the covariates. With fewer, not even a percentile means much.
 LEAST_PEOPLE = 10
@@ -58,8 +58,8 @@ def checked_controls(members: Sequence[Member], options: StudyOptions) -> Contro
     if 0 < sides.count("") < len(sides):
         raise InputError(f"Some controls have a side, but not {listing(m.id for m in members if not m.side)}. Add it.")
     people_of(members)
-    rows = Counter((person_key(member), member.side) for member in members)
-    if repeated := [member.id for member in members if rows[person_key(member), member.side] > 1]:
+    rows = Counter((owner_key(member), member.side) for member in members)
+    if repeated := [member.id for member in members if rows[owner_key(member), member.side] > 1]:
         raise InputError(
             f"A reference takes one row for each person and side, but {listing(repeated)} repeat one. "
             "Keep one visit of each person, and give left and right in a side column."

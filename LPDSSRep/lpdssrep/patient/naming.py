@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..cohort.members import Member
-from ..cohort.people import person_of
+from ..cohort.people import person_key, person_of
 from ..io.names import subject_names
 from ..io.sources import axes_are_assumed, is_path
 from ..model.fit import Fit
@@ -16,7 +16,6 @@ from ..stats.measures.rings import Rings
 from ..study.anatomy import Anatomy, anatomy_of, named_structure
 from ..study.entries import Entry
 from ..study.numbering_stage import numbered_by_template
-from ..words import spelling_key
 
 SIDES = ("left", "right")
 OPPOSITE = {"left": "right", "right": "left", "": ""}
@@ -66,16 +65,16 @@ def anatomy_from(members: Sequence[Member], fits: Sequence[Fit], mean: Rings) ->
     return anatomy_of(mean, directions, side, all(headed for headed, _ in named))
 
 
-def person_key(member: Member) -> str:
+def owner_key(member: Member) -> str:
     """Without the column, the objects of one file are one person's."""
-    return spelling_key(person_of(member)) or (f"\0{member.path}" if member.path else f"\0\0{member.id}")
+    return person_key(person_of(member)) or (f"\0{member.path}" if member.path else f"\0\0{member.id}")
 
 
 def left_and_right(members: Sequence[Member], sides: Sequence[str]) -> list[tuple[int, int]]:
     """The rows of each person who has just one of each side; of several visits, those that share a file."""
     by_person, pairs = defaultdict(list), []
     for row, member in enumerate(members):
-        by_person[person_key(member)].append(row)
+        by_person[owner_key(member)].append(row)
     for rows in by_person.values():
         visits = defaultdict(list)
         for row in rows:

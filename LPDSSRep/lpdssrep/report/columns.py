@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..cohort.members import Member
+from ..cohort.people import person_key
 from ..cohort.variables import variable_of
 from ..study.result import StudyData
 from ..words import spelling_key
@@ -22,4 +23,4 @@ def column_of(result: StudyData, name: str) -> list[Any]:
 def persons_of(result: StudyData) -> list[str]:
     """Each in one spelling. Where the cohort names no people, each subject is one."""
     first: dict[str, str] = {}
-    return [first.setdefault(spelling_key(s.person), s.person) if s.person else s.id for s in result.included]
+    return [first.setdefault(person_key(s.person), s.person) if s.person else s.id for s in result.included]

@@ -11,9 +11,9 @@ from ..arrays import TINY, Array, unit
 from .catalogue import STILL
 from .design import Design
 from .diproperm import TIE
+from .inference.contrast import CONFIDENCE
 from .spheres import scatter
 
-CONFIDENCE = 0.95
 # A direction that moves along an arc seems to vary across it too, by a little and far from normally.
 LEAST_RELATIVE_SPREAD = 0.02
 PERMUTATIONS_AT_ONCE = 1000

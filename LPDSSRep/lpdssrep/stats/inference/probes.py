@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...arrays import TINY, Array, dot
-from ..measures.rings import Rings
+from ..measures.rings import Rings, evenly
 from ..measures.shapes import Shapes
 from ..measures.turns import TWIST, stretches, turn_patterns, turns_of
 from .contrast import Contrast
@@ -55,8 +55,8 @@ class Probes:
     def __init__(self, shapes: Shapes, with_size: bool = True) -> None:
         rings = shapes.rings
         self.shapes = shapes
-        self.sections = _evenly(rings.sections, MOST_SECTIONS)
-        self.spokes = _evenly(rings.spokes, MOST_SPOKES)
+        self.sections = evenly(rings.sections, MOST_SECTIONS)
+        self.spokes = evenly(rings.spokes, MOST_SPOKES)
         tips, matched = self._local()
         plain = self._plain() + [
             (replace(probe, family=TIPS), shapes.displacements[:, tip]) for (probe, _), tip in zip(matched, tips)
@@ -145,7 +145,3 @@ def _bump_probe(rings: Rings, bump: Array, section: int, position: int) -> Probe
 def _smoothing(points: Array, centres: Array, size: float) -> Array:
     weights = np.exp(-cdist(points, centres, "sqeuclidean") / (2 * (LOCAL_WIDTH * size) ** 2))
     return weights / weights.sum(axis=0)
-
-
-def _evenly(count: int, most: int) -> Array:
-    return np.rint(np.linspace(0, count - 1, min(count, most))).astype(int)

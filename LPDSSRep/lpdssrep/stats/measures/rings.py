@@ -153,3 +153,8 @@ class Rings:
         sums = np.zeros_like(self.points)
         np.add.at(sums, self.triangles, area_vectors(self.points, self.triangles)[:, None] / 3)
         return sums * np.sign(enclosed_volume(self.points, self.triangles))
+
+
+def evenly(count: int, most: int) -> Array:
+    """At most so many indices, spread evenly from the first to the last."""
+    return np.rint(np.linspace(0, count - 1, min(count, most))).astype(int)

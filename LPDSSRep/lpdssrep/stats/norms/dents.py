@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...arrays import TINY, Array, dot
-from ..measures.rings import Rings
+from ..measures.rings import Rings, evenly
 from .regression import Regression
 
 # The σ of a dent in sizes of the object: 3 mm on a hippocampus.
@@ -41,7 +41,7 @@ class Sites:
     def centres(self) -> Array:
         """Indices into the rings' points."""
         rings = self.rings
-        grid = rings.index[np.ix_(_evenly(rings.sections, MOST_SECTIONS), _evenly(rings.around, MOST_AROUND))]
+        grid = rings.index[np.ix_(evenly(rings.sections, MOST_SECTIONS), evenly(rings.around, MOST_AROUND))]
         return np.r_[grid.ravel(), len(rings.points) - 2, len(rings.points) - 1]
 
     @cached_property
@@ -132,7 +132,3 @@ def _filters(components: Array, freedom: int, patterns: Array) -> Array:
 def _steadied(variances: Array, modelled: Array) -> Array:
     """Deviations halfway between those seen at each site, which are noisy, and those that the covariance implies."""
     return (variances * modelled * (variances / modelled).mean(axis=-1, keepdims=True)) ** 0.25
-
-
-def _evenly(count: int, most: int) -> Array:
-    return np.rint(np.linspace(0, count - 1, min(count, most))).astype(int)
