@@ -1,4 +1,4 @@
-"""Retakes the pictures of the README and of the fitting tutorial. LPDSSREP_DATA names the folder of real data.
+"""Retakes the pictures of the extension and of the fitting tutorial. LPDSSREP_DATA names the folder of real data.
 
 python3 run.py slicer --testing --python-script Resources/take_screenshots.py
 """

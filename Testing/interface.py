@@ -21,6 +21,7 @@ RELEASED = Path(__file__).resolve().parent / "released"
 RECORDS = sorted(RELEASED.glob("*/interface.json"))
 INPUTS = RELEASED / "0.1.0"
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+MADE_BY_THE_LIBRARY = ("Assessment", "Reference", "StudyResult")
 WITHOUT_HEADINGS = ("SlicerDWD.csv", "SRepHypothesisTesting.csv")
 
 
@@ -44,6 +45,8 @@ def methods_of(label, thing):
 
 def library():
     fit, study = lpdssrep.load(INPUTS / "detailed.lpdssrep.json"), lpdssrep.open_study(INPUTS / "study")
+    later, person = lpdssrep.open_study(RELEASED / "0.2.0/study"), lpdssrep.samples.people(1)[0]
+    reference = lpdssrep.load_reference(RELEASED / "0.2.0/reference")
     held = {
         "Fit": fit,
         **{f"Fit.{name}": getattr(fit, name) for name in ("verdict", "goodness", "skeleton", "features", "stages")},
@@ -57,6 +60,11 @@ def library():
         **{f"StudyResult.{name}[]": getattr(study, name)[0] for name in ("subjects", "partial", "classification")},
         "StudyResult.boundary_maps()": study.boundary_maps(),
         "samples.ellipsoid()": lpdssrep.samples.ellipsoid(),
+        "StudyResult.overall": later.overall,
+        **{f"StudyResult.{name}[]": getattr(later, name)[0] for name in ("regions", "effects")},
+        "Reference": reference,
+        "Assessment": lpdssrep.assess(lpdssrep.Member("a", person.left, covariates=person.covariates), reference),
+        "samples.people()[]": person,
     }
     names, signatures = {label: public_names(thing) for label, thing in held.items()}, {}
     for module in (lpdssrep, lpdssrep.samples):
@@ -65,8 +73,7 @@ def library():
             value, label = getattr(module, name), f"{module.__name__}.{name}"
             if inspect.isclass(value) and issubclass(value, Exception):
                 names[f"bases of {label}"] = [base.__name__ for base in value.__mro__[1:]]
-            # Only the library makes a StudyResult.
-            elif callable(value) and value is not lpdssrep.StudyResult:
+            elif callable(value) and name not in MADE_BY_THE_LIBRARY:
                 signatures[label] = signature_of(value)
     for label, thing in held.items():
         signatures |= methods_of(label, thing)

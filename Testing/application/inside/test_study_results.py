@@ -132,7 +132,7 @@ def test_clicking_a_region_turns_to_it_in_its_own_contrast_and_a_bend_shows_the_
     assert (ui.firstGroupLabel.text, ui.secondGroupLabel.text) == ("dent", "up")
 
 
-def test_the_review_sorts_by_quality_and_outlier_score_and_marks_head_top_and_side():
+def test_the_review_sorts_by_quality_and_outlier_score_and_marks_an_end_the_top_and_a_side():
     panel, ui, result = showing()
     for index, field in ((3, "score"), (4, "outlier_score")):
         click_heading(ui.reviewTable, index)
