@@ -40,7 +40,8 @@ def throw_away_environment(folder):
     for name in ("XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_RUNTIME_DIR", "TMPDIR", "TEMP", "TMP"):
         (folder / name).mkdir(mode=0o700, parents=True, exist_ok=True)
         environment[name] = str(folder / name)
-    return {**environment, "OPENBLAS_NUM_THREADS": "1"}
+    # Slicer would lower its own priority to the least, and then starve beside the other tests.
+    return {**environment, "OPENBLAS_NUM_THREADS": "1", "SLICER_BACKGROUND_THREAD_PRIORITY": "0"}
 
 
 class RunningSlicer:
