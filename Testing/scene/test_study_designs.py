@@ -61,7 +61,9 @@ def test_the_preview_says_who_is_dropped_and_how_people_count():
     cohort = replace(cohort_with(" " * 12, age=["", *AGES[1:]], person=PEOPLE), tested=("age",), dropMissing=True)
     problem, _, notes, has_gaps = previewOf(cohort)
     assert (problem, has_gaps, notes[-1]) == ("", True, "Left out for a missing value: s0.")
-    assert "within people" in notes[0]
+    assert "Each person counts once" in notes[0]
+    visits = replace(cohort_with(" " * 12, years=["0"] * 6 + ["1"] * 6, person=PEOPLE), tested=("years",))
+    assert "within people" in previewOf(visits)[2][0]
     assert (cohort.variables, withoutColumn(cohort, "age").tested) == (("age",), ("group",))
 
 
