@@ -6,6 +6,7 @@ version's .npz and .mrb files were zipped more tightly, with the same members.
 
 import csv
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -32,6 +33,13 @@ def document(path):
 
 def table(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def with_numbers(rows):
+    """A number that is computed again may differ in its last digit with the version of NumPy."""
+    return [
+        {key: float(cell) if re.fullmatch(r"-?\d+\.\d+", cell) else cell for key, cell in row.items()} for row in rows
+    ]
 
 
 def assert_keeps(new, old, where=""):
@@ -96,7 +104,7 @@ def test_a_released_study_of_any_design_opens_whole(path, tmp_path, monkeypatch)
     for fit in fits:
         assert_keeps(document(new / fit.relative_to(old)), document(fit))
     for name in ("partial.csv", "classification.csv", "fits.csv"):
-        assert_keeps(table(new / name), table(old / name), name)
+        assert_keeps(with_numbers(table(new / name)), with_numbers(table(old / name)), name)
 
 
 @files("*/study/template.lpdssrep.json")
